@@ -1,0 +1,1 @@
+"""The survey: plan, geometry, log, live session and office package."""

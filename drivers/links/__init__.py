@@ -1,0 +1,1 @@
+"""Live links: serial ports, watched folders and GPS."""

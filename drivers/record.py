@@ -1,0 +1,79 @@
+"""What every decoder hands back: records, their traces, and any damage."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+TraceKind = Literal["seismic", "uphole", "time-break", "auxiliary"]
+
+
+class Position(NamedTuple):
+    """A place in metres. A header that gives one number gives `x` alone."""
+
+    x: float
+    y: float | None = None
+    elevation: float | None = None
+
+
+@dataclass(frozen=True)
+class Damage:
+    """Where a record is broken, why, and what is missing because of it."""
+
+    offset: int
+    cause: str
+    lost: str
+
+    def __str__(self) -> str:
+        return f"{self.cause} at byte {self.offset}: {self.lost}"
+
+
+@dataclass(eq=False, slots=True, kw_only=True)
+class Trace:
+    """One channel of a record. Times are seconds from the shot; unknown is None."""
+
+    samples: np.ndarray
+    """Values as stored."""
+    interval: float
+    start: float = 0.0
+    """Time of the first sample: negative with pre-trigger."""
+    descale: float | None = None
+    """Millivolts per unit of `samples`."""
+    kind: TraceKind = "seismic"
+    dead: bool = False
+    """The recorder marked the channel dead."""
+    full_scale: float | None = None
+    """Largest magnitude that the sample format can hold, for integer formats."""
+    receiver: Position | None = None
+    receiver_line: float | None = None
+    receiver_point: float | None = None
+    headers: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(eq=False, kw_only=True)
+class Record:
+    """One shot as the recorder wrote it. Units are metres and seconds; unknown is None."""
+
+    format: str
+    """One of "SEG-2", "SEG-D", "SEG-Y", "SU" or "Bison", as a name."""
+    traces: list[Trace]
+    """Whole traces, in file order."""
+    raw: bytes = field(repr=False)
+    """The record's bytes as received, less any tape framing. They decode on their own."""
+    file_number: int | None = None
+    time: datetime | None = None
+    instrument: str | None = None
+    source: Position | None = None
+    source_line: float | None = None
+    source_point: float | None = None
+    source_depth: float | None = None
+    uphole_time: float | None = None
+    damage: tuple[Damage, ...] = ()
+    """Empty for a whole record."""
+    notes: tuple[str, ...] = ()
+    """Oddities that lost nothing, such as a date that could not be read."""
+    headers: Mapping[str, Any] = field(default_factory=dict)

@@ -1,0 +1,50 @@
+"""What a check found, and what the crew should do about it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+Verdict = Literal["ok", "warn", "reshoot"]
+Severity = Literal["note", "warn", "reshoot"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Correction:
+    """A proposed mend. Nothing changes until the user applies it."""
+
+    time_shift: float | None = None
+    """Seconds to add to the shot's picks, in total."""
+    source: tuple[float, float] | None = None
+    """Where the shot probably was: x and y."""
+    flip: tuple[int, ...] = ()
+    """Channels whose polarity to turn over."""
+    swap: tuple[int, int] | None = None
+    """Two channels whose positions to exchange."""
+    reverse_spread: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Finding:
+    """One thing wrong with a shot, or one check that could not be made."""
+
+    code: str
+    """Stable, such as "trigger-shift"."""
+    severity: Severity
+    """A note leaves the verdict alone."""
+    message: str
+    """The evidence, in a few words that fit a line."""
+    action: str
+    channels: tuple[int, ...] = ()
+    numbers: Mapping[str, Any] = field(default_factory=dict)
+    """The figures behind the message, in metres and seconds."""
+    correction: Correction | None = None
+
+
+def verdict_of(findings: Iterable[Finding]) -> Verdict:
+    """The worst that the findings call for."""
+    severities = {finding.severity for finding in findings}
+    if "reshoot" in severities:
+        return "reshoot"
+    return "warn" if "warn" in severities else "ok"

@@ -1,0 +1,1 @@
+"""Ground and instruments that put real bytes on real links."""

@@ -1,0 +1,3 @@
+"""All that a person sees: commands, screens and figures."""
+
+__all__: list[str] = []

@@ -1,0 +1,138 @@
+"""The `timebreak` command: finds the subcommand, runs it, and turns errors into messages."""
+
+from __future__ import annotations
+
+import importlib
+import io
+import os
+import sys
+from collections.abc import Sequence
+
+# Each name is a module of tui.commands whose `command` is a function or a typer app.
+# Only the one that is asked for is imported, which keeps start-up short.
+COMMANDS: dict[str, dict[str, str]] = {
+    "In the field": {
+        "demo": "Watch a simulated crew shoot a short line.",
+        "plan": "Lay out spreads and shots.",
+        "field": "Open the field console on a survey.",
+        "listen": "Log records as they arrive on a port or in a folder.",
+        "check": "Pick records and give each shot a verdict.",
+        "ports": "List the serial ports, without opening any.",
+    },
+    "The survey": {
+        "add": "Log records from files, folders or tape images.",
+        "import": "Take in positions, elevations, boreholes, SPS or picks.",
+        "log": "Show the observer's log.",
+        "edit": "Change a shot's position, depth, picks or status.",
+        "correct": "Show the proposed corrections, or apply them.",
+        "undo": "Take back the last edit.",
+        "settings": "Show or change a survey's units and tolerances.",
+        "rebuild": "Rebuild a lost or corrupt survey database from its records.",
+    },
+    "Answers": {
+        "weathering": "Weathering depth at a shot or under each geophone.",
+        "uphole": "Velocities and best shot depth from an uphole survey.",
+        "interpret": "Layer velocities and refractor depth.",
+        "statics": "Shot and receiver statics to a datum.",
+        "noise": "Analyse a walk-away noise test.",
+        "stack": "Make a brute reflection stack.",
+        "tomography": "Invert the picks with pyGIMLi.",
+        "map": "Contour the refractor and the weathering over a site.",
+    },
+    "The office": {
+        "export": "Write the office package.",
+        "verify": "Check an office package against its manifest.",
+    },
+    "Files and instruments": {
+        "inspect": "Show a file's headers and traces.",
+        "convert": "Write records as SEG-Y, SU or miniSEED.",
+        "simulate": "Run a simulated seismograph or GPS.",
+    },
+}
+
+CANNOT_RUN = 2
+INTERRUPTED = 130
+
+
+def overview() -> str:
+    """The text of `timebreak --help`."""
+    lines = [
+        "Usage: timebreak COMMAND [ARGS]...",
+        "",
+        "  Plan, log and check land seismic shots while the spread is still laid.",
+    ]
+    for heading, commands in COMMANDS.items():
+        lines += ["", f"{heading}:"]
+        lines += [f"  {name:<11} {summary}" for name, summary in commands.items()]
+    lines += [
+        "",
+        "Examples:",
+        "  timebreak demo",
+        "  timebreak check records/",
+        "  timebreak listen --help",
+        "",
+        "Exit status: 0 done; 1 a shot needs repeating or data was damaged; 2 could not run.",
+    ]
+    return "\n".join(lines)
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run one command line and return its exit status."""
+    if not arguments or arguments[0] in ("--help", "-h", "help"):
+        print(overview())
+        return 0
+    name, *rest = arguments
+    if name == "--version":
+        from importlib.metadata import version
+
+        print(f"timebreak {version('timebreak')}")
+        return 0
+    names = [known for commands in COMMANDS.values() for known in commands]
+    if name not in names:
+        from difflib import get_close_matches
+
+        guess = "".join(f" Did you mean {close!r}?" for close in get_close_matches(name, names, 1))
+        print(f"No command {name!r}.{guess} 'timebreak --help' lists them.", file=sys.stderr)
+        return CANNOT_RUN
+    return _run_command(name, rest)
+
+
+def _run_command(name: str, arguments: list[str]) -> int:
+    import typer
+
+    from acquisition.errors import SurveyError
+    from drivers.errors import DriverError
+    from processing.errors import CannotAnswer
+    from tui.output import complain
+
+    module = "import_" if name == "import" else name
+    command = importlib.import_module(f"tui.commands.{module}").command
+    app = command
+    if not isinstance(command, typer.Typer):
+        app = typer.Typer(add_completion=False, rich_markup_mode=None)
+        app.command()(command)
+    try:
+        typer.main.get_command(app).main(
+            arguments, prog_name=f"timebreak {name}", help_option_names=["--help", "-h"]
+        )
+    except SystemExit as finished:
+        return finished.code if isinstance(finished.code, int) else 0
+    except (SurveyError, DriverError, CannotAnswer) as error:
+        complain(str(error))
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        complain(f"{place}{error.strerror or error}. Check the path and the disk, then try again.")
+    return CANNOT_RUN
+
+
+def main() -> None:
+    """The entry point of the installed command."""
+    # Small arrays gain nothing from BLAS threads, and starting them slows every command.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace", line_buffering=True)
+    try:
+        sys.exit(run(sys.argv[1:]))
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)

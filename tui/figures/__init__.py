@@ -1,0 +1,1 @@
+"""Figures drawn with matplotlib. Each function returns a `Figure` and opens no window."""

@@ -1,0 +1,38 @@
+"""Arguments and options that several commands share."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from processing.units import METRES_PER
+
+NEEDS_ATTENTION = 1
+"""Exit status: done, but a shot needs repeating or data was damaged."""
+
+
+class Units(StrEnum):
+    m = "m"
+    ft = "ft"
+
+    @property
+    def metres(self) -> float:
+        """The length of one unit."""
+        return METRES_PER[self.value]
+
+
+SurveyArgument = Annotated[Path, typer.Argument(metavar="SURVEY", help="The survey's folder.")]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON instead of text.")]
+UnitsOption = Annotated[
+    Units | None,
+    typer.Option(help="Unit of lengths and velocities. Default: the survey's, or metres."),
+]
+FigureOption = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Also draw a figure: .png, .pdf or .svg.")
+]
+
+
+def chosen_units(asked: Units | None, usual: str = "m") -> Units:
+    """The unit given on the command line, or else the survey's."""
+    return asked or Units(usual)

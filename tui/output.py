@@ -1,0 +1,62 @@
+"""Plain lines, tables and JSON on the terminal."""
+
+from __future__ import annotations
+
+import json
+import math
+import re
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+# Control codes, the marks that reorder text, and bytes of a file name that are not text.
+_UNPRINTABLE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def printable(text: object) -> str:
+    """Text from a header, table or file name, with nothing in it that a terminal would obey."""
+    return _UNPRINTABLE.sub("?", str(text).replace("\t", " "))
+
+
+def say(text: str = "") -> None:
+    print(printable(text), flush=True)
+
+
+def complain(text: str) -> None:
+    print(printable(text), file=sys.stderr, flush=True)
+
+
+def say_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Print aligned columns: numbers to the right, text to the left, "-" for None."""
+    cells = [["-" if c is None else printable(c).replace("\n", " ") for c in row] for row in rows]
+    columns = list(zip(header, *cells, strict=True))
+    widths = [max(map(len, column)) for column in columns]
+    numeric = [all(re.fullmatch(r"[-+\d.]*", c) for c in column[1:]) for column in columns]
+    for row in (header, *cells):
+        padded = (
+            cell.rjust(width) if right else cell.ljust(width)
+            for cell, width, right in zip(row, widths, numeric, strict=True)
+        )
+        say("  ".join(padded).rstrip())
+
+
+def say_json(document: object) -> None:
+    """Print strict JSON: numpy values become plain ones, and NaN becomes null."""
+    print(json.dumps(_plain(document), allow_nan=False, default=str), flush=True)
+
+
+def _plain(value: Any) -> Any:
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return value
+
+
+def counted(count: int, noun: str) -> str:
+    """Such as "1 shot" or "3 shots"."""
+    return f"{count} {noun}{'' if count == 1 else 's'}"
