@@ -34,7 +34,7 @@ class RecordArriving:
 
 @dataclass(frozen=True)
 class RecordArrived:
-    """A record, whole or damaged. A sender is acknowledged only once the next event is asked for."""
+    """A record, whole or damaged. Its sender is acknowledged when the next event is asked for."""
 
     record: Record
     name: str | None = None
