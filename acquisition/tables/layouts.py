@@ -1,0 +1,237 @@
+"""Geometry tables: a row for each trace, each shot or each channel."""
+
+from __future__ import annotations
+
+import math
+import os
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from acquisition.errors import SurveyError
+from acquisition.layout import Layout, Point
+from acquisition.tables.columns import Column
+from acquisition.tables.positions import (
+    RECEIVER,
+    SOURCE,
+    MapGrid,
+    as_point,
+    known,
+    position_columns,
+)
+from acquisition.tables.stations import Stations
+from acquisition.tables.table import Table, read_table
+from acquisition.tables.text import Tell, tell_nobody
+
+_NUMBERED = ("", " number", " no", " nr", " num", " id")
+
+
+def numbered(*names: str) -> list[str]:
+    """Each name, also with "number" and its short forms after it."""
+    return [name + suffix for name in names for suffix in _NUMBERED]
+
+
+RECORD_COLUMNS = (
+    Column("file", "text", ("file name", "record file", "data file", "shot file", "record name")),
+    Column("file_number", "text", numbered("file", "ffid", "field record", "record", "shot")[1:]),
+    Column("line", "text", ("line name", *numbered("line", "profile"))),
+    Column(
+        "channel", "integer", numbered("channel", "chan", "ch", "trace", "geophone", "receiver")
+    ),
+)
+DEPTH = Column(
+    "depth", "length", ("shot depth", "source depth", "charge depth", "hole depth", "point depth")
+)
+GEOMETRY_COLUMNS = (
+    *RECORD_COLUMNS,
+    *position_columns(SOURCE),
+    *position_columns(RECEIVER),
+    *position_columns(),
+    DEPTH,
+    Column("charge", "mass", ("charge size", "charge weight", "charge mass", "explosive")),
+    Column("uphole_time", "time", ("uphole", "tuh", "uht", "uh time")),
+    Column("first_geophone", "length", ("first geophone x", "first receiver", "first receiver x")),
+    Column("spacing", "length", ("geophone spacing", "receiver spacing", "group interval")),
+    Column("source_station", "number", ("shot station", *numbered("shot point", "sp"))),
+    Column("first_station", "number", ("first receiver station", "from station")),
+    Column("station", "number", numbered("station", "receiver station", "stn", "peg", "point")),
+)
+# A row that gives a whole spread is laid out for this many channels if the records are unseen.
+MOST_CHANNELS = 1000
+
+
+def read_layouts(
+    path: str | os.PathLike[str], unit: str = "m", *, tell: Tell = tell_nobody
+) -> list[Layout]:
+    """What a geometry, shot or channel table says of each shot, or SurveyError.
+
+    A table of channels that names no record gives one layout with no file, for every record.
+    Latitude and longitude are projected to their UTM zone.
+    """
+    return layouts_of(read_table(path, GEOMETRY_COLUMNS, unit, tell=tell), MapGrid(), tell)
+
+
+def layouts_of(
+    table: Table,
+    grid: MapGrid,
+    tell: Tell,
+    stations: Stations | None = None,
+    channels: int = MOST_CHANNELS,
+) -> list[Layout]:
+    """The layouts in a table of GEOMETRY_COLUMNS."""
+    rows = _Rows(table, grid, stations or Stations(), channels, tell)
+    shots: dict[tuple[str | None, int | None], _Shot] = {}
+    for index, record in enumerate(record_names(table)):
+        rows.add(index, shots.setdefault(record, _Shot(table)))
+    if all(not shot.receivers and set(shot.values) <= {"line"} for shot in shots.values()):
+        raise SurveyError(
+            f"{table.name} gives no positions, depths or charges. Name columns such as file, "
+            "channel, source_x and receiver_x."
+        )
+    return [
+        Layout(file=file, file_number=number, receivers=shot.receivers, **shot.values)
+        for (file, number), shot in shots.items()
+    ]
+
+
+def names_records(table: Table) -> bool:
+    return "file" in table or "file_number" in table
+
+
+def record_names(table: Table) -> list[tuple[str | None, int | None]]:
+    """The file name and file number in each row. Either column may hold either."""
+    pairs = list(zip(table.text("file"), table.text("file_number"), strict=True))
+    if names_records(table) and (None, None) in pairs:
+        raise table.error(pairs.index((None, None)), "no file or file number is given. Add it.")
+    names = {pair: _record_name(*pair) for pair in set(pairs)}
+    return [names[pair] for pair in pairs]
+
+
+def _record_name(*texts: str | None) -> tuple[str | None, int | None]:
+    file = number = None
+    for text in filter(None, texts):
+        if whole := re.fullmatch(r"'?([0-9]{1,12})([.,]0+)?", text):
+            number = int(whole[1])
+        else:
+            file = file or re.split(r"[/\\]", text)[-1]
+    return file, number
+
+
+@dataclass
+class _Shot:
+    """Gathers the rows of one shot, which must agree."""
+
+    table: Table
+    values: dict[str, Any] = field(default_factory=dict)
+    receivers: dict[int, Point] = field(default_factory=dict)
+    first_rows: dict[object, int] = field(default_factory=dict)
+
+    def put(self, index: int, key: str | int, value: object) -> None:
+        """Set a field of the shot, or the position of a channel."""
+        if value is None:
+            return
+        store: dict[Any, Any] = self.receivers if isinstance(key, int) else self.values
+        first = self.first_rows.setdefault(key, index)
+        if store.setdefault(key, value) != value:
+            what = f"position of channel {key}" if isinstance(key, int) else key.replace("_", " ")
+            raise self.table.error(
+                index,
+                f"the {what} differs from that in row {self.table.rows[first]}, for the same "
+                "record. Correct one of them.",
+            )
+
+
+class _Rows:
+    """Reads what each row of a geometry table says."""
+
+    def __init__(
+        self, table: Table, grid: MapGrid, stations: Stations, channels: int, tell: Tell
+    ) -> None:
+        self.table, self.stations, self.channels = table, stations, channels
+        source, receiver = grid.positions(table, "source"), grid.positions(table, "receiver")
+        bare = grid.positions(table)
+        self.by_trace = (
+            "channel" in table or not names_records(table) or not np.isnan(receiver).all()
+        )
+        _adopt(receiver if self.by_trace else source, bare, table)
+        self.source, self.receiver = source.tolist(), receiver.tolist()
+        self.numbers = {c.name: table[c.name].tolist() for c in GEOMETRY_COLUMNS[3:]}
+        self.lines = table.text("line")
+        self._check(source, receiver)
+        if self.by_trace and "channel" not in table:
+            tell(f"{table.name} has no channel column: its rows were taken as channels 1, 2, 3...")
+
+    def _check(self, source: np.ndarray, receiver: np.ndarray) -> None:
+        table = self.table
+        for name in ("depth", "charge", "uphole_time"):
+            table.refuse(table[name] < 0, f"{name} is negative. Give it as a positive number.")
+        if "channel" in table:
+            table.refuse(~(table["channel"] >= 1), "give a channel number, counting from 1.")
+        table.refuse(table["spacing"] == 0, "spacing is 0. Give the distance between geophones.")
+        table.refuse(
+            np.isnan(table["first_geophone"]) != np.isnan(table["spacing"]),
+            "give both first_geophone and spacing.",
+        )
+        for owner, places in (("source", source), ("receiver", receiver)):
+            table.refuse(
+                np.isnan(places[:, 0]) & ~np.isnan(places[:, 2]),
+                f"the {owner} has an elevation but no position. Add its x.",
+            )
+        on_map = [bool(np.nansum(abs(places[:, 1]))) for places in (source, receiver)]
+        given = [f"{owner}_y" in table for owner in ("source", "receiver")]
+        if given[0] != given[1] and any(on_map) and not all(on_map):
+            both = np.isfinite(source[:, 0] + receiver[:, 0])
+            table.refuse(both, "only one of source_y and receiver_y is given. Add the other.")
+        if not names_records(table) and not np.isnan(source).all():
+            raise SurveyError(
+                f"{table.name} does not say which record each shot is. Add a column 'file' or "
+                "'file_number'."
+            )
+
+    def add(self, index: int, shot: _Shot) -> None:
+        row = {name: column[index] for name, column in self.numbers.items() if name in self.table}
+        shot.put(index, "line", self.lines[index])
+        for name in ("depth", "charge", "uphole_time"):
+            shot.put(index, name, known(row.get(name, math.nan)))
+        station = row.get("source_station", None if self.by_trace else row.get("station"))
+        shot.put(index, "source", as_point(self.source[index]) or self._station(index, station))
+        if self.by_trace:
+            point = as_point(self.receiver[index]) or self._station(index, row.get("station"))
+            if point is None and "channel" not in row:
+                raise self.table.error(index, "the geophone has no position. Add its x.")
+            shot.put(index, int(row.get("channel", len(shot.receivers) + 1)), point)
+        for channel, point in self._spread(index, row).items():
+            shot.put(index, channel, point)
+
+    def _spread(self, index: int, row: Mapping[str, float]) -> dict[int, Point]:
+        """The geophones of a row that gives its whole spread."""
+        if not math.isnan(first := row.get("first_geophone", math.nan)):
+            return {n + 1: Point(first + n * row["spacing"]) for n in range(self.channels)}
+        if self._station(index, first := row.get("first_station", math.nan)):
+            return dict(enumerate(self.stations.starting_at(first, self.channels), 1))
+        return {}
+
+    def _station(self, index: int, number: float | None) -> Point | None:
+        if number is None or math.isnan(number):
+            return None
+        if point := self.stations.at(number):
+            return point
+        raise self.table.error(
+            index, f"station {number:.10g} has no position. Import a station table that holds it."
+        )
+
+
+def _adopt(owned: np.ndarray, bare: np.ndarray, table: Table) -> None:
+    """Fill in positions from columns that do not say whose they are."""
+    for axes in (slice(0, 2), slice(2, 3)):
+        if np.isnan(bare[:, axes]).all():
+            continue
+        table.refuse(
+            np.isfinite(owned[:, axes] + bare[:, axes]).any(axis=1),
+            "a position or elevation is given twice. Start each such column's name with source_ "
+            "or receiver_.",
+        )
+        owned[:, axes] = np.where(np.isnan(owned[:, axes]), bare[:, axes], owned[:, axes])
