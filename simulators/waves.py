@@ -1,0 +1,143 @@
+"""Arrival times to wiggles. Every wave is causal: nothing moves before its true time."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+SOUND_SPEED = 340.0
+WEAKEST_BREAK = 0.5
+"""Millivolts. The source is made as strong as it takes to give this on the weakest trace."""
+
+_CYCLES = 5  # after which the wavelet is below a thousandth of its peak
+_DECAY = 2.2  # per cycle: two equal swings, then a quick fall, as on a hammer record
+_FIRST_SWING = 0.147  # the wavelet's height at its first peak, 0.28 cycles after the onset
+_LOWEST_PITCH = 0.6  # share of the source's frequency that is left at long times
+_ABSORPTION_CYCLES = 5.0  # travel time, in cycles, by which half of that drop has happened
+_HEAD_WAVE = 0.35  # beside a direct wave at the same distance
+_NEAR_FIELD = 1.0  # metres; keeps amplitudes finite at the shot
+_BURIAL = 3.0  # metres of cover that weaken the air and surface waves to 1/e
+_ROLL_SPEED = 0.55  # ground roll's phase velocity over the top layer's P velocity
+_DISPERSION = 0.27  # its longest waves are this much faster, and its shortest this much slower
+_ROLL_PITCH = 0.3  # ground roll's frequency over the source's
+
+
+@dataclass(frozen=True, kw_only=True)
+class Waves:
+    """The make-up of a record. A strength of 0 leaves that wave out."""
+
+    frequency: float = 80.0
+    """Of the source, in hertz."""
+    noise: float = 0.02
+    """RMS of one blow's random noise, as a share of the weakest first break on the spread."""
+    hum: float = 0.0
+    """Amplitude of mains hum, on the same scale."""
+    mains: float = 50.0
+    reflections: float = 1.0
+    air: float = 1.0
+    surface: float = 1.0
+    surface_velocity: float | None = None
+    """Phase velocity of ground roll at `surface_frequency`. By default both suit the ground."""
+    surface_frequency: float | None = None
+
+
+def ground_motion(
+    arrivals: Mapping[str, np.ndarray],
+    offsets: np.ndarray,
+    depth: float,
+    velocities: tuple[float, ...],
+    times: np.ndarray,
+    waves: Waves,
+) -> np.ndarray:
+    """Millivolts without noise, shaped (geophones, times). First breaks go down."""
+    traces = np.zeros((len(offsets), len(times)))
+    distances = np.hypot(offsets, depth) + _NEAR_FIELD
+    sizes = {name: _size(name, at, distances, velocities, waves) for name, at in arrivals.items()}
+    for name, onsets in arrivals.items():
+        _add_wavelets(traces, times, onsets, sizes[name], _pitch(onsets, waves.frequency))
+    cover = np.exp(-depth / _BURIAL)
+    air_size = 0.1 * waves.air * cover / distances
+    air_pitch = np.full(len(offsets), 2.5 * waves.frequency)
+    _add_wavelets(traces, times, offsets / SOUND_SPEED, air_size, air_pitch)
+    refracted = [name for name in arrivals if not name.startswith("reflection")]
+    onsets = np.array([arrivals[name] for name in refracted])
+    if waves.surface:
+        roll = _ground_roll(offsets, np.nanmin(onsets, 0), velocities[0], times, waves)
+        traces += roll * (waves.surface * cover * 0.6 / np.sqrt(distances))[:, None]
+    first = np.choose(np.nanargmin(onsets, 0), [sizes[name] for name in refracted])
+    return traces * (WEAKEST_BREAK / first.min())
+
+
+def background(
+    count: int, times: np.ndarray, waves: Waves, stack: int, random: np.random.Generator
+) -> np.ndarray:
+    """Wind and hum in millivolts, after averaging `stack` blows."""
+    white = random.standard_normal((count, len(times) + 2), dtype=np.float32)
+    noise = (white[:, :-2] + 2 * white[:, 1:-1] + white[:, 2:]) * (waves.noise / np.sqrt(6))
+    if waves.hum:
+        mains = np.sin(2 * np.pi * (waves.mains * times + random.random()))
+        noise += waves.hum * random.uniform(0.5, 1.5, (count, 1)) * mains
+    return noise * (WEAKEST_BREAK / np.sqrt(stack))
+
+
+def _size(
+    name: str,
+    onsets: np.ndarray,
+    distances: np.ndarray,
+    velocities: tuple[float, ...],
+    waves: Waves,
+) -> np.ndarray:
+    """Height of a wave's first swing, which falls with the distance that it has come."""
+    kind, _, number = name.partition(" ")
+    if kind != "reflection":
+        return (1.0 if kind == "direct" else _HEAD_WAVE) / distances
+    above, below = velocities[int(number) - 1 : int(number) + 1]
+    path = np.maximum(distances, onsets * np.mean(velocities[: int(number)]))
+    return waves.reflections * (below - above) / (below + above) / path
+
+
+def _pitch(onsets: np.ndarray, frequency: float) -> np.ndarray:
+    """The ground absorbs high frequencies first, so late arrivals are lower."""
+    left = 1 / (1 + onsets * frequency / _ABSORPTION_CYCLES)
+    return frequency * (_LOWEST_PITCH + (1 - _LOWEST_PITCH) * left)
+
+
+def _add_wavelets(
+    traces: np.ndarray,
+    times: np.ndarray,
+    onsets: np.ndarray,
+    sizes: np.ndarray,
+    frequencies: np.ndarray,
+) -> None:
+    firsts = np.searchsorted(times, onsets)
+    lasts = np.searchsorted(times, onsets + _CYCLES / frequencies)
+    counts = lasts - firsts
+    rows = np.repeat(np.arange(len(onsets)), counts)
+    columns = np.arange(counts.sum()) + np.repeat(lasts - counts.cumsum(), counts)
+    cycles = (times[columns] - onsets[rows]) * frequencies[rows]
+    wavelet = cycles * np.exp(-_DECAY * cycles) * np.sin(2 * np.pi * cycles)
+    traces[rows, columns] -= wavelet * sizes[rows] / _FIRST_SWING
+
+
+def _ground_roll(
+    offsets: np.ndarray, first: np.ndarray, top_velocity: float, times: np.ndarray, waves: Waves
+) -> np.ndarray:
+    """A dispersed train, long waves first, whose peak at the shot is about 1."""
+    pitch = waves.surface_frequency or _ROLL_PITCH * waves.frequency
+    velocity = waves.surface_velocity or _ROLL_SPEED * top_velocity
+    interval = times[1] - times[0]
+    length = 2 * len(times)
+    hertz = np.fft.rfftfreq(length, interval)
+    hertz = hertz[hertz < 4 * pitch]
+    share = 1 + _DISPERSION * (pitch**2 - hertz**2) / (pitch**2 + hertz**2)
+    delays = offsets[:, None] / (share * velocity) + 1 / pitch - times[0]
+    spectrum = hertz**2 * np.exp(-((hertz / pitch) ** 2))
+    spectrum *= length / 2 / max(spectrum.sum(), 1e-30)
+    # What arrives well outside the record would wrap around into it.
+    inside = np.clip(3 - 4 * np.abs(delays / (length * interval) - 0.25) / 0.6, 0, 1)
+    shifted = spectrum * inside * np.exp(-2j * np.pi * hertz * delays)
+    roll = np.fft.irfft(shifted, length)[:, : len(times)]
+    onsets = np.maximum(first, offsets / ((1 + _DISPERSION) * velocity))
+    return roll * np.clip((times - onsets[:, None]) * pitch, 0, 1) ** 2

@@ -1,0 +1,149 @@
+"""A serial cable with an instrument on one end and a port name on the other."""
+
+from __future__ import annotations
+
+import math
+import sys
+import threading
+import time
+from collections.abc import Iterable
+from typing import Self
+
+import numpy as np
+
+from simulators.ends import SocketEnd, TerminalEnd
+from simulators.faults import WIRE_FAULTS, Fault, settle
+
+_BITS_PER_BYTE = 10  # start, eight data, stop
+_TICK = 0.01
+_DRAIN_TIME = 5.0  # seconds that a listener gets to take the last bytes before a hang-up
+
+
+class Wire:
+    """A pseudo-terminal, or a loopback socket on Windows or with `socket=True`.
+
+    It sends at `baud`, or flat out. Use it in `with`. Closing it from another thread ends a
+    waiting `send` with BrokenPipeError.
+    """
+
+    def __init__(self, baud: int | None = None, *, socket: bool = False) -> None:
+        if baud is not None and baud <= 0:
+            raise ValueError(f"a baud rate must be above 0, not {baud}")
+        self._baud = baud
+        self._end = SocketEnd() if socket or sys.platform == "win32" else TerminalEnd()
+        self._heard = bytearray()
+        self._lock = threading.RLock()
+        self._closed = threading.Event()
+        self.port: str = self._end.port
+        """The name or URL for the listener to open."""
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def wait_for_listener(self, timeout: float = math.inf) -> bool:
+        """Wait until a program has the port open, and say whether one has."""
+        deadline = time.monotonic() + timeout
+        while not self._listening():
+            if time.monotonic() >= deadline:
+                return False
+            self._pause(_TICK)
+        return True
+
+    def send(self, data: bytes, faults: Iterable[Fault | str] = (), seed: int = 0) -> None:
+        """Send one record once there is a listener, with those of `faults` that befall a wire."""
+        random = np.random.default_rng(seed)
+        named = (Fault(fault) if isinstance(fault, str) else fault for fault in faults)
+        settled = settle((fault for fault in named if fault.kind in WIRE_FAULTS), random)
+        data = garble(data, settled, random)
+        for fault in settled:
+            if fault.kind in ("stall", "unplug"):
+                middle = int(len(data) * random.uniform(0.3, 0.7))
+                self._write(data[:middle])
+                data = data[middle:]
+                if fault.kind == "unplug":
+                    self.unplug()
+                    self._pause(fault.size or 0.0)
+                    self.plug()
+                    return
+                self._pause(fault.size or 0.0)
+        self._write(data)
+
+    def receive(self, timeout: float = 0.0) -> bytes:
+        """What the listener has sent since the last call, waiting `timeout` for a first byte."""
+        deadline = time.monotonic() + timeout
+        self._listening()
+        while not self._heard and time.monotonic() < deadline:
+            self._pause(_TICK / 10)
+            self._listening()
+        with self._lock:
+            heard, self._heard = bytes(self._heard), bytearray()
+        return heard
+
+    def unplug(self) -> None:
+        """Pull the cable, once the listener has taken what was sent."""
+        deadline = time.monotonic() + _DRAIN_TIME
+        with self._lock:
+            while self._listening() and self._end.unread() and time.monotonic() < deadline:
+                time.sleep(_TICK)
+            self._end.unplug()
+
+    def plug(self) -> None:
+        """Put the cable back. The port has the same name."""
+        with self._lock:
+            self._pause(0.0)
+            self._end.unplug()
+            self._end.plug()
+
+    def close(self) -> None:
+        self._closed.set()
+        with self._lock:
+            self.unplug()
+            self._end.close()
+
+    def _listening(self) -> bool:
+        with self._lock:
+            heard = self._end.read()
+            self._heard += heard or b""
+        return heard is not None
+
+    def _pause(self, seconds: float) -> None:
+        if self._closed.wait(max(seconds, 0.0)):
+            raise BrokenPipeError(f"the wire {self.port} is closed")
+
+    def _write(self, data: bytes) -> None:
+        rest = memoryview(data)
+        byte_time = _BITS_PER_BYTE / self._baud if self._baud else 0.0
+        most = math.ceil(_TICK / byte_time) if byte_time else len(data)
+        due = time.monotonic()
+        while rest:
+            if not self._listening():
+                self.wait_for_listener()
+                due = time.monotonic()
+            with self._lock:
+                written = self._end.write(rest[:most], _TICK)
+            rest = rest[written:]
+            due += written * byte_time
+            self._pause(due - time.monotonic() if written else _TICK / 10)
+
+
+def garble(data: bytes, faults: Iterable[Fault], random: np.random.Generator) -> bytes:
+    """The bytes as a bad line would deliver them."""
+    for fault in faults:
+        size = fault.size or 0.0
+        count = min(math.ceil(size), len(data) // 4)
+        at = int(len(data) * random.uniform(0.25, 0.75))
+        match fault.kind:
+            case "lost-bytes":
+                data = data[:at] + data[at + count :]
+            case "corrupt-bytes":
+                flips = random.integers(1, 256, count, dtype=np.uint8)
+                wrong = np.frombuffer(data[at : at + count], np.uint8) ^ flips
+                data = data[:at] + wrong.tobytes() + data[at + count :]
+            case "line-noise":
+                data = random.bytes(math.ceil(size)) + data
+            case "cut-off":
+                data = data[: int(len(data) * size)]
+    return data
