@@ -19,9 +19,12 @@ class Point(NamedTuple):
 class Layout:
     """What a table, a plan or the observer says of one shot. What is left out stays as it was.
 
-    `file` or `file_number` names the record that it is meant for, which may be still to come.
+    `shot`, `file` or `file_number` names the record that it is meant for, which may be still to
+    come. With none of them it is meant for every shot.
     """
 
+    shot: int | None = None
+    """The shot's number in the log."""
     file: str | None = None
     file_number: int | None = None
     line: str | None = None

@@ -23,6 +23,8 @@ class Correction:
     swap: tuple[int, int] | None = None
     """Two channels whose positions to exchange."""
     reverse_spread: bool = False
+    reverse_channels: tuple[int, int] | None = None
+    """First and last channel of one cable that was laid backwards."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -15,7 +15,7 @@ class Gather:
     """
 
     samples: np.ndarray
-    """Shape (traces, samples), floating point, values as stored. It may hold NaN."""
+    """Shape (traces, samples), floating point, all on one scale. It may hold NaN."""
     interval: float
     start: float = 0.0
     """Time of the first sample from the shot: negative with pre-trigger."""
@@ -27,6 +27,7 @@ class Gather:
     """Shape (traces, 3). A row is NaN where that geophone's place is unknown."""
     depth: float | None = None
     """Depth of a buried shot."""
+    uphole_time: float | None = None
     full_scale: float | None = None
     """Largest magnitude that the recorder's sample format can hold."""
 

@@ -1,0 +1,81 @@
+"""From a decoded record and its entry in the log to the arrays that processing takes."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from acquisition.errors import SurveyError
+from acquisition.layout import Point
+from acquisition.shot import Shot, seismic_channels
+from drivers.record import Record, Trace
+from processing.gather import Gather
+
+
+def gather_of(record: Record, shot: Shot) -> Gather:
+    """The seismic traces on one time axis, with the shot's positions and polarity flips."""
+    channels = {n: trace for n, trace in seismic_channels(record).items() if len(trace.samples)}
+    if not channels:
+        raise SurveyError(
+            f"{shot.file}: the record holds no seismic trace. Check which channels the recorder "
+            "has switched on, and shoot again."
+        )
+    traces = list(channels.values())
+    interval, start, count = Counter(map(_time_axis, traces)).most_common(1)[0][0]
+    samples = np.zeros((len(traces), count), np.float32)
+    gains = _relative_gains(traces)
+    with np.errstate(all="ignore"):
+        for row, (channel, trace) in enumerate(channels.items()):
+            if not trace.dead:
+                samples[row] = _on_axis(trace, interval, start, count)
+            if (factor := gains[row] * (-1 if channel in shot.flipped else 1)) != 1:
+                samples[row] *= factor
+    receivers = np.array([_as_row(shot.receivers.get(channel)) for channel in channels])
+    return Gather(
+        samples=samples,
+        interval=interval,
+        start=start,
+        channels=np.array(list(channels)),
+        source=np.array(_as_row(shot.source)) if shot.source else None,
+        receivers=receivers if shot.receivers else None,
+        depth=shot.depth,
+        uphole_time=shot.uphole_time,
+        full_scale=traces[0].full_scale if (gains == 1).all() else None,
+    )
+
+
+def summed(gather: Gather, repeats: Sequence[tuple[Gather, float]]) -> Gather:
+    """The mean of a gather and its repeats, each delayed by its own number of seconds."""
+    total = gather.samples.copy()
+    for repeat, delay in repeats:
+        rows = dict(zip(repeat.channels.tolist(), repeat.samples, strict=True))
+        for row, channel in enumerate(gather.channels.tolist()):
+            if channel in rows:
+                total[row] += np.interp(gather.times, repeat.times + delay, rows[channel], 0, 0)
+    return replace(gather, samples=total / (1 + len(repeats)))
+
+
+def _relative_gains(traces: Sequence[Trace]) -> np.ndarray:
+    """Factors that bring channels recorded at different gains to the scale of the first."""
+    descale = np.array([abs(trace.descale or np.nan) for trace in traces])
+    return descale / descale[0] if np.isfinite(descale).all() else np.ones(len(traces))
+
+
+def _time_axis(trace: Trace) -> tuple[float, float, int]:
+    return trace.interval, trace.start, len(trace.samples)
+
+
+def _on_axis(trace: Trace, interval: float, start: float, count: int) -> np.ndarray:
+    if _time_axis(trace) == (interval, start, count):
+        return trace.samples
+    own_times = trace.start + trace.interval * np.arange(len(trace.samples))
+    return np.interp(start + interval * np.arange(count), own_times, trace.samples)
+
+
+def _as_row(point: Point | None) -> tuple[float, float, float]:
+    if point is None:
+        return np.nan, np.nan, np.nan
+    return point.x, point.y, np.nan if point.elevation is None else point.elevation

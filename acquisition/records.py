@@ -1,0 +1,87 @@
+"""The survey's `records` folder: each record's bytes as received, never changed."""
+
+from __future__ import annotations
+
+import hashlib
+import io
+import re
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import drivers
+from acquisition.database import RecordRow
+from acquisition.disk import base_name, cause_of, safe_name, write_synced
+from acquisition.errors import SurveyError
+from acquisition.shot import header_of, made_up_name
+from drivers.record import Record
+
+RECORDS = "records"
+STRAY = "stray"
+
+# The name alone gives a record's place in the log, a check on its bytes, and the sender's name.
+_STORED_NAME = re.compile(r"(\d{6,})-([0-9a-f]{8})([-~])(.+)")
+_NAMED, _UNNAMED = "-", "~"
+
+
+class StoredName(NamedTuple):
+    number: int
+    sha256_start: str
+    file: str | None
+
+    @classmethod
+    def parse(cls, name: str) -> StoredName | None:
+        if not (match := _STORED_NAME.fullmatch(name)):
+            return None
+        return cls(int(match[1]), match[2], match[4] if match[3] == _NAMED else None)
+
+
+def digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def new_row(record: Record, sha256: str, number: int, name: str | None) -> RecordRow:
+    """The log's entry for a record that has just arrived."""
+    header = header_of(record)
+    file = base_name(name) if name else None
+    ending = _NAMED + safe_name(file) if file else _UNNAMED + made_up_name(header)
+    stored_as = f"{number:06d}-{sha256[:8]}{ending}"
+    return RecordRow(number, sha256, stored_as, file, datetime.now(UTC), header)
+
+
+def recovered_row(path: Path) -> RecordRow:
+    """The log's entry for a stored record, from the file alone."""
+    content = path.read_bytes()
+    header = header_of(decode(content, path))
+    name = StoredName.parse(path.name) or StoredName(0, "", path.name)
+    received = datetime.fromtimestamp(path.stat().st_mtime, UTC)
+    return RecordRow(name.number, digest(content), path.name, name.file, received, header)
+
+
+def store(path: Path, content: bytes, *, synced: bool = True) -> None:
+    try:
+        if synced:
+            write_synced(path, content)
+        else:
+            path.parent.mkdir(exist_ok=True)
+            path.write_bytes(content)
+    except OSError as error:
+        raise SurveyError(f"{path}: not saved, as {cause_of(error)}, then try again.") from error
+
+
+def fetch(path: Path, sha256: str) -> bytes:
+    """A stored record's bytes, proved unchanged."""
+    remedy = "Add the original record again, or restore this file from a copy of the survey."
+    try:
+        content = path.read_bytes()
+    except OSError as error:
+        raise SurveyError(f"{path}: cannot be read ({error.strerror}). {remedy}") from error
+    if digest(content) != sha256:
+        raise SurveyError(f"{path}: its bytes have changed since it was logged. {remedy}")
+    return content
+
+
+def decode(content: bytes, path: Path, **overrides: Any) -> Record:
+    stream = io.BytesIO(content)
+    stream.name = str(path)  # For the drivers' messages.
+    return next(iter(drivers.read(stream, **overrides)))

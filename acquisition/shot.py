@@ -1,0 +1,248 @@
+"""A logged shot: what its header said, with the observer's edits laid over it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any, Literal
+
+from acquisition.database import Change, RecordRow
+from acquisition.errors import SurveyError
+from acquisition.layout import Point
+from drivers.record import Position, Record, Trace
+
+Status = Literal["accepted", "rejected", "stacked"]
+
+AUTOMATIC = "automatic"
+"""In an edit of `picks`: hand the channel back to the picker."""
+
+_EXTENSIONS = {"SEG-2": "sg2", "SEG-D": "segd", "SEG-Y": "sgy", "SU": "su"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Shot:
+    """One record in the log. Units are metres and seconds; unknown is None."""
+
+    number: int
+    """Its place in the log, from 1."""
+    file: str
+    """The base name that it came under, or one made from its file number."""
+    sha256: str
+    received: datetime | None
+    format: str
+    file_number: int | None
+    recorded: datetime | None
+    instrument: str | None
+    source_point: float | None
+    channels: tuple[int, ...]
+    """The numbers of its seismic channels."""
+    damage: tuple[str, ...]
+    header_source: Point | None
+    header_receivers: Mapping[int, Point]
+
+    # The fields from here on can be edited.
+    line: str = "1"
+    source: Point | None = None
+    receivers: Mapping[int, Point] = field(default_factory=dict)
+    depth: float | None = None
+    charge: float | None = None
+    """Kilograms."""
+    uphole_time: float | None = None
+    note: str = ""
+    status: Status | None = None
+    """The observer's decision. A "stacked" shot lives on in another's `repeats`."""
+    planned: str | None = None
+    """The planned shot that this one fulfils."""
+    time_shift: float | None = None
+    """The applied trigger correction, to add to its picks."""
+    flipped: tuple[int, ...] = ()
+    """Channels whose polarity is turned over."""
+    picks: Mapping[int, float | None] = field(default_factory=dict)
+    """Manual picks by channel, before the time shift. None says that there is no arrival."""
+    repeats: tuple[int, ...] = ()
+    """Other shots at the same point that are summed into this one."""
+    interval: float | None = None
+    """The true sample interval, where the header cannot state it."""
+    delay_sign: int | None = None
+    """Overrides the sign of a SEG-2 DELAY, as in `drivers.read`."""
+    gps: Mapping[str, Any] | None = None
+    """The GPS fix when the record arrived."""
+
+    @property
+    def in_use(self) -> bool:
+        """It counts towards checks and answers."""
+        return self.status not in ("rejected", "stacked")
+
+    @property
+    def placed(self) -> bool:
+        """Both the shot and its geophones have positions."""
+        return self.source is not None and bool(self.receivers)
+
+
+def seismic_channels(record: Record) -> dict[int, Trace]:
+    """The geophone traces by channel number, as the recorder shows them.
+
+    That is the place in the file, from 1. SEG-D numbers each channel set afresh, so there the
+    auxiliary traces are not counted.
+    """
+    if record.format == "SEG-D":
+        return dict(enumerate((t for t in record.traces if t.kind == "seismic"), 1))
+    return {number: t for number, t in enumerate(record.traces, 1) if t.kind == "seismic"}
+
+
+def header_of(record: Record) -> dict[str, Any]:
+    """What the log keeps of a record's header, so that a survey opens without decoding."""
+    channels = seismic_channels(record)
+    receivers = {n: point for n, t in channels.items() if (point := _point(t.receiver))}
+    source = _point(record.source)
+    if len(channels) > 1 and len({point[:2] for point in receivers.values()}) < 2:
+        # Geophones all in one place mean that nobody typed positions into the recorder.
+        receivers = {}
+        source = source if source and any(source[:2]) else None
+    return {
+        "format": record.format,
+        "file_number": record.file_number,
+        "recorded": record.time.isoformat() if record.time else None,
+        "instrument": record.instrument,
+        "source_line": record.source_line,
+        "source_point": record.source_point,
+        "channels": list(channels),
+        "damage": [str(damage) for damage in record.damage],
+        "source": source,
+        "receivers": receivers,
+        "depth": record.source_depth,
+        "uphole_time": record.uphole_time,
+    }
+
+
+def made_up_name(header: Mapping[str, Any]) -> str:
+    """A file name for a record that came down a wire without one."""
+    stem = "record" if header["file_number"] is None else header["file_number"]
+    return f"{stem}.{_EXTENSIONS.get(header['format'], 'dat')}"
+
+
+def build_shot(row: RecordRow, changes: Iterable[Change]) -> Shot:
+    """The shot as it stands after these changes, oldest first."""
+    header = row.header
+    source = _optional_point(header["source"])
+    receivers = _receivers(header["receivers"])
+    edited: dict[str, Any] = {
+        "line": f"{header['source_line'] or 1:.10g}",
+        "source": source,
+        "receivers": receivers,
+        "depth": header["depth"],
+        "uphole_time": header["uphole_time"],
+        "picks": {},
+    }
+    for _, key, stored in changes:
+        value = _EDITABLE[key](stored)
+        edited[key] = {**edited[key], **value} if key in ("receivers", "picks") else value
+    channels = set(header["channels"])
+    edited["picks"] = {n: time for n, time in edited["picks"].items() if time != AUTOMATIC}
+    edited["receivers"] = {n: p for n, p in edited["receivers"].items() if p and n in channels}
+    return Shot(
+        number=row.number,
+        file=row.file or made_up_name(header),
+        sha256=row.sha256,
+        received=row.received,
+        format=header["format"],
+        file_number=header["file_number"],
+        recorded=datetime.fromisoformat(header["recorded"]) if header["recorded"] else None,
+        instrument=header["instrument"],
+        source_point=header["source_point"],
+        channels=tuple(header["channels"]),
+        damage=tuple(header["damage"]),
+        header_source=source,
+        header_receivers=receivers,
+        **edited,
+    )
+
+
+def checked(key: str, value: Any) -> Any:
+    """A field's new value as it is stored. Nothing is stored that could not be read back."""
+    if key not in _EDITABLE:
+        raise SurveyError(f"A shot has no field {key!r}. The fields: {', '.join(_EDITABLE)}.")
+    try:
+        return _EDITABLE[key](value)
+    except (TypeError, ValueError, AttributeError) as error:
+        name = key.replace("_", " ")
+        raise SurveyError(f"The {name} cannot be {value}: {error}. Nothing was changed.") from error
+
+
+def _point(position: Position | None) -> Point | None:
+    if position is None or not all(math.isfinite(v) for v in position if v is not None):
+        return None
+    return Point(position.x, position.y or 0.0, position.elevation)
+
+
+def _finite(value: Any) -> float:
+    if not math.isfinite(number := float(value)):
+        raise ValueError("it must be a finite number")
+    return number
+
+
+def _not_negative(value: Any) -> float:
+    if (number := _finite(value)) < 0:
+        raise ValueError("it must be zero or more")
+    return number
+
+
+def _positive(value: Any) -> float:
+    if (number := _finite(value)) <= 0:
+        raise ValueError("it must be more than zero")
+    return number
+
+
+def _optional(parse: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    return lambda value: None if value is None else parse(value)
+
+
+def _one_of(*choices: Any) -> Callable[[Any], Any]:
+    def parse(value: Any) -> Any:
+        if value not in (None, *choices):
+            raise ValueError(f"it must be one of {', '.join(map(str, choices))}")
+        return value
+
+    return parse
+
+
+def _optional_point(value: Any) -> Point | None:
+    if value is None:
+        return None
+    x, y, elevation = Point(*value)
+    known = elevation is not None and math.isfinite(elevation)
+    return Point(_finite(x), _finite(y), float(elevation) if known else None)  # type: ignore[arg-type]
+
+
+def _receivers(value: Mapping[Any, Any]) -> dict[int, Any]:
+    return {int(channel): _optional_point(point) for channel, point in value.items()}
+
+
+def _picks(value: Mapping[Any, Any]) -> dict[int, Any]:
+    return {int(n): t if t in (None, AUTOMATIC) else _finite(t) for n, t in value.items()}
+
+
+def _numbers(value: Iterable[Any]) -> tuple[int, ...]:
+    return tuple(sorted({int(number) for number in value}))
+
+
+_EDITABLE: dict[str, Callable[[Any], Any]] = {
+    "line": str,
+    "source": _optional_point,
+    "receivers": _receivers,
+    "depth": _optional(_not_negative),
+    "charge": _optional(_not_negative),
+    "uphole_time": _optional(_not_negative),
+    "note": str,
+    "status": _one_of("accepted", "rejected", "stacked"),
+    "planned": _optional(str),
+    "time_shift": _optional(_finite),
+    "flipped": _numbers,
+    "picks": _picks,
+    "repeats": _numbers,
+    "interval": _optional(_positive),
+    "delay_sign": _one_of(1, -1),
+    "gps": _optional(dict),
+}

@@ -1,0 +1,312 @@
+"""A survey on disk: the records as received, and the log of all that was said about them."""
+
+from __future__ import annotations
+
+import contextlib
+import copy
+import os
+import tempfile
+import threading
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple, Self
+
+from acquisition import records
+from acquisition.database import DATABASE_NAME, Change, Database, Edit, RecordRow
+from acquisition.disk import base_name, cause_of, safe_name, sync_folder
+from acquisition.errors import SurveyError
+from acquisition.gathers import gather_of, summed
+from acquisition.history import AWAITED, Address, History, fields_of, row_keys
+from acquisition.layout import Layout
+from acquisition.records import RECORDS, STRAY, StoredName
+from acquisition.shot import Shot, checked
+from drivers.errors import DriverError
+from drivers.record import Record
+from processing.gather import Gather
+from processing.units import LengthUnit
+
+
+class Added(NamedTuple):
+    shot: Shot
+    new: bool
+    """False if these very bytes were in the log already."""
+
+
+class Survey:
+    """One survey folder. Each change is on disk when its method returns.
+
+    Threads may share an instance, and several programs may have the folder open at once.
+    """
+
+    def __init__(self, folder: Path, database: Database, *, is_scratch: bool = False) -> None:
+        """Use `open` or `scratch`."""
+        self.folder = folder
+        self.is_scratch = is_scratch
+        self._database = database
+        self._synced = not is_scratch
+        self._history = History()
+        self._lock = threading.RLock()
+        self._batch: list[Change] | None = None
+        self._latest: tuple[tuple[object, ...], Record] | None = None
+
+    @classmethod
+    def open(cls, folder: str | os.PathLike[str], *, create: bool = False) -> Self:
+        """Open a survey; with `create`, make it first if it is missing."""
+        folder = Path(folder)
+        stored = _stored_records(folder)
+        if not cls.exists(folder):
+            _refuse_or_make(folder, create, bool(stored))
+        # A crash while the survey was being made leaves a blank database and no records.
+        database = Database(folder / DATABASE_NAME, create=not stored)
+        survey = cls(folder, database)
+        try:
+            survey._adopt(stored)
+        except SurveyError:
+            survey.close()
+            raise
+        return survey
+
+    @classmethod
+    @contextlib.contextmanager
+    def scratch(cls) -> Iterator[Self]:
+        """A survey that lasts as long as its `with` block, for checking loose files."""
+        with tempfile.TemporaryDirectory(prefix="timebreak-", ignore_cleanup_errors=True) as name:
+            database = Database(Path(name, DATABASE_NAME), create=True, synced=False)
+            with cls(Path(name), database, is_scratch=True) as survey:
+                yield survey
+
+    @staticmethod
+    def exists(folder: str | os.PathLike[str]) -> bool:
+        """Whether a folder holds a survey's database."""
+        return Path(folder, DATABASE_NAME).is_file()
+
+    def close(self) -> None:
+        with self._lock:
+            self._database.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    @property
+    def shots(self) -> list[Shot]:
+        """Every shot in the order logged, rejected ones too."""
+        with self._current() as history:
+            return [history.shot(number) for number in history.rows]
+
+    def shot(self, shot: Shot | int) -> Shot:
+        """A shot as it now stands, by its number in the log."""
+        number = shot.number if isinstance(shot, Shot) else shot
+        with self._current() as history:
+            if number not in history.rows:
+                raise SurveyError(
+                    f"{self.folder}: there is no shot {number}. 'timebreak log' lists the shots."
+                )
+            return history.shot(number)
+
+    @property
+    def units(self) -> LengthUnit:
+        """The unit in which the crew reads and types lengths."""
+        return self.get("units", "m")
+
+    @property
+    def revision(self) -> tuple[int, int]:
+        """Changes whenever a record or an edit is logged, by any program."""
+        with self._current() as history:
+            return history.last_record, history.last_edit
+
+    def add(self, record: Record, name: str | None = None) -> Added:
+        """Log a record. Its bytes are synced to disk before the database hears of them."""
+        sha256 = records.digest(record.raw)
+        with self._current() as history:
+            known = history.numbers.get(sha256)
+            if known:
+                self._restore(history.shot(known), record.raw)
+                return Added(history.shot(known), new=False)
+            row = records.new_row(record, sha256, history.last_record + 1, name)
+            records.store(self.folder / RECORDS / row.stored_as, record.raw, synced=self._synced)
+            self._database.add_record(row)
+            self._latest = (sha256, None, None), record
+        with self._current() as history:
+            return Added(history.shot(history.numbers[sha256]), new=True)
+
+    def keep_aside(self, content: bytes, name: str | None = None) -> Path:
+        """Keep bytes that fit no record, and say where."""
+        path = self.folder / STRAY / f"{records.digest(content)[:12]}-{safe_name(name or 'bytes')}"
+        records.store(path, content, synced=self._synced)
+        return path
+
+    def record_path(self, shot: Shot | int) -> Path:
+        """The file that holds a shot's bytes."""
+        number = self.shot(shot).number
+        return self.folder / RECORDS / base_name(self._history.rows[number].stored_as)
+
+    def record(self, shot: Shot | int) -> Record:
+        """Decode a shot's record, with its overrides of sample interval and delay."""
+        shot = self.shot(shot)
+        wanted = shot.sha256, shot.interval, shot.delay_sign
+        latest = self._latest
+        if latest and latest[0] == wanted:
+            return latest[1]
+        path = self.record_path(shot)
+        content = records.fetch(path, shot.sha256)
+        record = records.decode(content, path, interval=shot.interval, delay_sign=shot.delay_sign)
+        self._latest = wanted, record
+        return record
+
+    def gather(self, shot: Shot | int) -> Gather:
+        """A shot's seismic traces, flipped and stacked as edited. No time shift is applied."""
+        shot = self.shot(shot)
+        gather = gather_of(self.record(shot), shot)
+        repeats = [
+            (gather_of(self.record(other), other), (other.time_shift or 0) - (shot.time_shift or 0))
+            for other in map(self.shot, shot.repeats)
+        ]
+        return summed(gather, repeats) if repeats else gather
+
+    def edit(self, shot: Shot | int, description: str | None = None, /, **fields: Any) -> None:
+        """Change fields of a `Shot`. `receivers` and `picks` change only the channels given."""
+        shot = self.shot(shot)
+        changes = [Change(shot.number, key, checked(key, value)) for key, value in fields.items()]
+        names = ", ".join(fields).replace("_", " ")
+        self._log(description or f"Shot {shot.number}: {names} changed", changes)
+
+    def place(
+        self,
+        layouts: Iterable[Layout],
+        description: str = "Positions given",
+        *,
+        among: Sequence[Shot] | None = None,
+    ) -> list[Layout]:
+        """Give shots their layouts, and return those kept for records still to come.
+
+        `among` limits which of the logged shots are meant.
+        """
+        with self._current() as history, self.editing(description):
+            rows_by_key: dict[object, list[RecordRow]] = defaultdict(list)
+            for number in history.rows if among is None else [shot.number for shot in among]:
+                for key in row_keys(history.rows[number]):
+                    rows_by_key[key].append(history.rows[number])
+            waiting = []
+            for layout in layouts:
+                address, fields = Address.of(layout), fields_of(layout)
+                near = (row for key in address.lookup_keys() for row in rows_by_key[key])
+                meant = sorted({row.number for row in near if address.matches(row)})
+                self._log(description, [Change(n, *item) for n in meant for item in fields.items()])
+                if not meant or address == (None, None, None):
+                    kept = {"address": address, "after": history.last_record, "fields": fields}
+                    self._log(description, [Change(None, AWAITED, kept)])
+                if not meant:
+                    waiting.append(layout)
+            return waiting
+
+    def get(self, key: str, default: Any = None) -> Any:
+        """A copy of a survey-wide value, such as the plan."""
+        with self._current() as history:
+            value = history.values.get(key)
+            return default if value is None else copy.deepcopy(value)
+
+    def set(self, key: str, value: Any, description: str | None = None) -> None:
+        """Store a survey-wide value that JSON can hold. None removes it."""
+        if key == AWAITED:
+            raise SurveyError(f"The key {key!r} is the survey's own. Choose another.")
+        self._log(description or f"{key.capitalize()} changed", [Change(None, key, value)])
+
+    @contextlib.contextmanager
+    def editing(self, description: str) -> Iterator[None]:
+        """Make the edits in a `with` block one step, saved at its end and undone as a whole."""
+        with self._lock:
+            if self._batch is not None:
+                yield
+                return
+            self._batch = changes = []
+            try:
+                yield
+            finally:
+                self._batch = None
+            self._log(description, changes)
+
+    def edits(self) -> list[Edit]:
+        """The whole history, oldest first, with undone edits and their undoing."""
+        with self._current() as history:
+            return list(history.edits)
+
+    def undo(self, number: int | None = None) -> Edit:
+        """Take back an edit, by default the last that stands, and return it."""
+        with self._lock, self._database.writing(), self._current() as history:
+            for edit in reversed(history.edits):
+                stands = not edit.undoes and edit.number not in history.undone
+                if stands and number in (None, edit.number):
+                    self._database.add_edit(f"Undone: {edit.description}", [], edit.number)
+                    return edit
+        which = "no edit" if number is None else f"no edit {number}"
+        raise SurveyError(
+            f"{self.folder}: there is {which} to undo. 'timebreak log --edits' lists the edits."
+        )
+
+    def copy_database(self, path: Path) -> None:
+        """Write a consistent copy of the database, even while shots are being logged."""
+        with self._lock:
+            self._database.copy_to(path)
+
+    @contextlib.contextmanager
+    def _current(self) -> Iterator[History]:
+        """The history, with whatever this or any other program has logged since the last look."""
+        with self._lock:
+            history = self._history
+            history.extend(*self._database.rows_after(history.last_record, history.last_edit))
+            yield history
+
+    def _log(self, description: str, changes: list[Change]) -> None:
+        with self._lock:
+            if self._batch is not None:
+                self._batch += changes
+            elif changes:
+                self._database.add_edit(description, changes)
+
+    def _adopt(self, stored: list[Path]) -> None:
+        """Enter records that reached the disk just before a crash, but not the database."""
+        with self._current() as history:
+            known = {sha256[:8] for sha256 in history.numbers}
+        for path in stored:
+            name = StoredName.parse(path.name)
+            if name and name.sha256_start not in known:
+                # On a read-only disk the rest of the survey must still open.
+                with contextlib.suppress(SurveyError, DriverError, OSError):
+                    row = records.recovered_row(path)
+                    if row.sha256.startswith(name.sha256_start):
+                        self._database.add_record(row)
+
+    def _restore(self, shot: Shot, content: bytes) -> None:
+        """A record that arrives again replaces a stored copy that is missing or spoilt."""
+        try:
+            records.fetch(self.record_path(shot), shot.sha256)
+        except SurveyError:
+            records.store(self.record_path(shot), content, synced=self._synced)
+
+
+def _stored_records(folder: Path) -> list[Path]:
+    return sorted(path for path in (folder / RECORDS).glob("*") if StoredName.parse(path.name))
+
+
+def _refuse_or_make(folder: Path, create: bool, has_records: bool) -> None:
+    if has_records:
+        raise SurveyError(
+            f"{folder}: the survey's records are here, but {DATABASE_NAME} is missing. "
+            f"Run 'timebreak rebuild \"{folder}\"'."
+        )
+    if folder.is_file():
+        raise SurveyError(f"{folder}: this is a file, and a survey is a folder. Name the folder.")
+    if not create:
+        raise SurveyError(
+            f"{folder}: there is no survey here. Check the path, or start one with "
+            "'timebreak add SURVEY RECORDS', 'timebreak listen' or 'timebreak field'."
+        )
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise SurveyError(f"{folder}: no survey can be made, as {cause_of(error)}.") from error
+    sync_folder(folder.parent)

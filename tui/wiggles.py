@@ -1,0 +1,45 @@
+"""Framing and scaling traces for display, on paper or in the terminal."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from processing.gather import Gather
+from processing.picking import Picks
+
+# A trace swings fully at this many times its noise, if its first cycle is stronger than that.
+_NOISE_HEADROOM = 25.0
+
+
+def first_break_window(gather: Gather, picks: Picks | None) -> tuple[float, float]:
+    """From just before the shot to a little after the last first break, in seconds."""
+    first, last = float(gather.times[0]), float(gather.times[-1])
+    if picks is None or not np.isfinite(picks.times).any():
+        return first, max(last, first + gather.interval)
+    earliest, latest = min(float(np.nanmin(picks.times)), 0.0), float(np.nanmax(picks.times))
+    margin = max(0.35 * (latest - earliest), 40 * gather.interval)
+    return max(first, earliest - margin / 4), min(last, latest + margin)
+
+
+def scaled_traces(
+    gather: Gather, window: tuple[float, float], picks: Picks | None = None
+) -> tuple[np.ndarray, np.ndarray]:
+    """The times and samples in a window, each trace scaled so that its first break shows."""
+    count = gather.samples.shape[1]
+    first, last = (round((time - gather.start) / gather.interval) for time in window)
+    first = min(max(first, 0), max(count - 2, 0))
+    columns = slice(first, max(last + 1, first + 2))
+    traces = np.nan_to_num(gather.samples[:, columns].astype(float), posinf=0, neginf=0)
+    traces -= traces.mean(axis=1, keepdims=True)
+    scales = np.abs(traces).max(axis=1)
+    if picks is not None:
+        for row in np.flatnonzero(np.isfinite(picks.times)):
+            onset = round((picks.times[row] - gather.start) / gather.interval)
+            cycle = max(8, round((picks.period or 0) / gather.interval))
+            before = np.nan_to_num(gather.samples[row, max(0, onset - 2 * cycle) : max(onset, 0)])
+            after = np.nan_to_num(gather.samples[row, max(onset, 0) : max(onset + cycle, 0)])
+            if len(before) and len(after):
+                traces[row] = np.nan_to_num(gather.samples[row, columns]) - before.mean()
+                peak = np.abs(after - before.mean()).max()
+                scales[row] = np.clip(_NOISE_HEADROOM * before.std(), peak / 4, peak)
+    return gather.times[columns], traces / np.where(scales > 0, scales, 1)[:, None]
