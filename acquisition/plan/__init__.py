@@ -1,0 +1,21 @@
+"""The plan of a survey: patterns, progress, replanning and staking out."""
+
+from acquisition.plan.model import Plan, PlannedShot
+from acquisition.plan.parameters import Parameter
+from acquisition.plan.patterns import PATTERNS, Pattern
+from acquisition.plan.progress import Instruction, Progress
+from acquisition.plan.storage import load_plan, save_plan
+from acquisition.plan.tie import MapTie
+
+__all__ = [
+    "PATTERNS",
+    "Instruction",
+    "MapTie",
+    "Parameter",
+    "Pattern",
+    "Plan",
+    "PlannedShot",
+    "Progress",
+    "load_plan",
+    "save_plan",
+]

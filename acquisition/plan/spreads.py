@@ -1,0 +1,64 @@
+"""Pieces that the patterns share: a row of geophones, and a shot into it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from acquisition.errors import SurveyError
+from acquisition.layout import Layout, Point
+from acquisition.plan.model import PlannedShot
+from processing.units import METRES_PER
+
+_MAX_TRACES = 1_000_000
+"""A larger plan is a slip of the finger, and would stall the form that redraws it."""
+
+
+def geophone_row(channels: int, spacing: Sequence[float]) -> np.ndarray:
+    """Distances from the first geophone, given one spacing for all or one for each interval."""
+    if channels < 2:
+        raise SurveyError("A spread needs at least 2 geophones. Give more channels.")
+    if len(spacing) not in (1, channels - 1):
+        raise SurveyError(
+            f"{channels} geophones have {channels - 1} intervals, but {len(spacing)} spacings are "
+            "given. Give one spacing, with a point for decimals, or one for each interval."
+        )
+    return np.r_[0.0, np.cumsum(np.broadcast_to(spacing, channels - 1))]
+
+
+def check_size(shots: float, channels: int) -> None:
+    """Refuse a plan too large to be meant, before it is built."""
+    if shots * channels > _MAX_TRACES:
+        raise SurveyError(
+            f"That is {shots:.0f} shots of {channels} channels, more than a plan holds. "
+            "Check the lengths and their unit, or plan the line in parts."
+        )
+
+
+def shot_into(
+    geophones: Iterable[float],
+    x: float,
+    purpose: str,
+    *,
+    depth: float | None = None,
+    reciprocal_at: float | None = None,
+) -> PlannedShot:
+    """A shot at `x`. A reciprocal geophone takes the channel after the spread's last."""
+    places = [*geophones] if reciprocal_at is None else [*geophones, reciprocal_at]
+    receivers = {channel: peg(place) for channel, place in enumerate(places, 1)}
+    return PlannedShot(
+        layout=Layout(source=peg(x), receivers=receivers, depth=depth),
+        purpose=purpose,
+        reciprocal_channel=None if reciprocal_at is None else len(places),
+    )
+
+
+def peg(x: float) -> Point:
+    """A point on the line, rounded so that one peg reached by two sums is one point."""
+    return Point(round(float(x), 6) + 0.0)
+
+
+def tape_text(metres: float, unit: str) -> str:
+    """A length to the hundredth that a tape shows, without idle zeros: "3.75 m", "-35 m"."""
+    return f"{round(metres / METRES_PER[unit], 2):z.12g} {unit}"

@@ -1,0 +1,66 @@
+"""Vale and Smith's depth probe: spreads set off so that both directions see one stretch."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+from processing.errors import CannotAnswer
+from processing.planning.ground import FlatGround
+
+USUAL_VELOCITY_RATIO = 2 / 3
+"""Overburden over refractor velocity: the paper's value until better is known."""
+
+_NEGLIGIBLE_SPREAD = 0.01
+"""A distance this small a part of a spread, such as a rounded mile, earns no further spread."""
+
+
+class ProbeSpread(NamedTuple):
+    """One step of a depth probe, shot in both directions."""
+
+    near: float
+    """From the shot to the nearest geophone."""
+    far: float
+    offset: float
+    """How far the spread is moved from the probe's station, away from the shot."""
+    calculated: float
+    """The offset before it was rounded to whole cables."""
+
+
+def spread_offset(crossover: float, velocity_ratio: float = USUAL_VELOCITY_RATIO) -> float:
+    """S = (xc / 2) Va / (Vn + Va), for a refractor that first arrives at distance `crossover`.
+
+    `velocity_ratio` is Va / Vn.
+
+    >>> round(spread_offset(5280))
+    1056
+    """
+    if not 0 < velocity_ratio < 1:
+        raise CannotAnswer(
+            f"A velocity ratio of {velocity_ratio:g} gives no head wave. It is the overburden's "
+            "velocity over the refractor's, between 0 and 1."
+        )
+    return crossover / 2 * velocity_ratio / (1 + velocity_ratio)
+
+
+def depth_probe(
+    max_distance: float,
+    spread_length: float,
+    cable: float,
+    velocity_ratio: float = USUAL_VELOCITY_RATIO,
+    ground: FlatGround | None = None,
+) -> list[ProbeSpread]:
+    """The spreads of a depth probe out to `max_distance` from the shot, nearest first.
+
+    Each spread is supposed to meet a new refractor at its near end. Where `ground` is known, the
+    offset is instead that of the refractor which it puts first at the middle of the spread.
+    """
+    spreads = []
+    for step in range(max(1, math.ceil(max_distance / spread_length - _NEGLIGIBLE_SPREAD))):
+        near = step * spread_length
+        offset = spread_offset(near, velocity_ratio)
+        if ground is not None and step:
+            offset = ground.displacement(int(ground.first_breaks(near + spread_length / 2)[1]))
+        whole_cables = math.floor(offset / cable + 0.5) * cable
+        spreads.append(ProbeSpread(near, near + spread_length, whole_cables, offset))
+    return spreads
