@@ -1,19 +1,32 @@
 """The crew's tables: geometry, stations, elevations, boreholes, SPS and picks."""
 
+from acquisition.tables.boreholes import BOREHOLES_KEY, read_boreholes
 from acquisition.tables.columns import Column
+from acquisition.tables.elevations import fill_elevations
+from acquisition.tables.importing import import_geometry, import_tables, place_spread
+from acquisition.tables.kinds import TableKind
 from acquisition.tables.layouts import read_layouts
 from acquisition.tables.picks import read_picks
 from acquisition.tables.projection import SYSTEM_KEY, Projection
 from acquisition.tables.spread import Spread
+from acquisition.tables.sps import read_sps
 from acquisition.tables.table import Table, read_table
 
 __all__ = [
+    "BOREHOLES_KEY",
     "SYSTEM_KEY",
     "Column",
     "Projection",
     "Spread",
     "Table",
+    "TableKind",
+    "fill_elevations",
+    "import_geometry",
+    "import_tables",
+    "place_spread",
+    "read_boreholes",
     "read_layouts",
     "read_picks",
+    "read_sps",
     "read_table",
 ]

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from acquisition.disk import base_name
 from acquisition.errors import SurveyError
 from acquisition.layout import Layout, Point
 from acquisition.tables.columns import Column
@@ -34,16 +35,21 @@ def numbered(*names: str) -> list[str]:
     return [name + suffix for name in names for suffix in _NUMBERED]
 
 
+LINE = Column("line", "text", ("line name", *numbered("line", "profile")))
+CHANNEL = Column(
+    "channel", "integer", numbered("channel", "chan", "ch", "trace", "geophone", "receiver")
+)
 RECORD_COLUMNS = (
     Column("file", "text", ("file name", "record file", "data file", "shot file", "record name")),
     Column("file_number", "text", numbered("file", "ffid", "field record", "record", "shot")[1:]),
-    Column("line", "text", ("line name", *numbered("line", "profile"))),
-    Column(
-        "channel", "integer", numbered("channel", "chan", "ch", "trace", "geophone", "receiver")
-    ),
+    LINE,
+    CHANNEL,
 )
 DEPTH = Column(
     "depth", "length", ("shot depth", "source depth", "charge depth", "hole depth", "point depth")
+)
+STATION = Column(
+    "station", "number", numbered("station", "receiver station", "stn", "peg", "point")
 )
 GEOMETRY_COLUMNS = (
     *RECORD_COLUMNS,
@@ -57,7 +63,7 @@ GEOMETRY_COLUMNS = (
     Column("spacing", "length", ("geophone spacing", "receiver spacing", "group interval")),
     Column("source_station", "number", ("shot station", *numbered("shot point", "sp"))),
     Column("first_station", "number", ("first receiver station", "from station")),
-    Column("station", "number", numbered("station", "receiver station", "stn", "peg", "point")),
+    STATION,
 )
 # A row that gives a whole spread is laid out for this many channels if the records are unseen.
 MOST_CHANNELS = 1000
@@ -102,7 +108,7 @@ def names_records(table: Table) -> bool:
 
 
 def record_names(table: Table) -> list[tuple[str | None, int | None]]:
-    """The file name and file number in each row. Either column may hold either."""
+    """The file name in each row, or else its file number."""
     pairs = list(zip(table.text("file"), table.text("file_number"), strict=True))
     if names_records(table) and (None, None) in pairs:
         raise table.error(pairs.index((None, None)), "no file or file number is given. Add it.")
@@ -110,14 +116,11 @@ def record_names(table: Table) -> list[tuple[str | None, int | None]]:
     return [names[pair] for pair in pairs]
 
 
-def _record_name(*texts: str | None) -> tuple[str | None, int | None]:
-    file = number = None
-    for text in filter(None, texts):
-        if whole := re.fullmatch(r"'?([0-9]{1,12})([.,]0+)?", text):
-            number = int(whole[1])
-        else:
-            file = file or re.split(r"[/\\]", text)[-1]
-    return file, number
+def _record_name(file: str | None, number: str | None) -> tuple[str | None, int | None]:
+    text = file or number
+    if text and (whole := re.fullmatch(r"'?([0-9]{1,12})([.,]0+)?", text)):
+        return (whole[1], None) if file else (None, int(whole[1]))
+    return (base_name(text) if text else None), None
 
 
 @dataclass
@@ -197,6 +200,8 @@ class _Rows:
         for name in ("depth", "charge", "uphole_time"):
             shot.put(index, name, known(row.get(name, math.nan)))
         station = row.get("source_station", None if self.by_trace else row.get("station"))
+        if not self.stations.points and set(shot.values) - {"line"}:
+            station = None  # With no station table, the number is only the shot's label.
         shot.put(index, "source", as_point(self.source[index]) or self._station(index, station))
         if self.by_trace:
             point = as_point(self.receiver[index]) or self._station(index, row.get("station"))

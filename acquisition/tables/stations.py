@@ -17,10 +17,13 @@ class Stations:
         self.points = dict(sorted((points or {}).items()))
         self._numbers = list(self.points)
 
-    def at(self, number: float) -> Point | None:
+    def at(self, number: float, *, off_end: bool = False) -> Point | None:
+        """With `off_end`, a number beyond the first or last station continues the line."""
         if number in self.points:
             return self.points[number]
         after = bisect_left(self._numbers, number)
+        if off_end:
+            after = min(max(after, 1), len(self._numbers) - 1)
         if not 0 < after < len(self._numbers):
             return None
         low, high = self._numbers[after - 1 : after + 1]
@@ -28,7 +31,7 @@ class Stations:
         a, b = self.points[low], self.points[high]
         elevation = None
         if a.elevation is not None and b.elevation is not None:
-            elevation = a.elevation + share * (b.elevation - a.elevation)
+            elevation = a.elevation + min(max(share, 0), 1) * (b.elevation - a.elevation)
         return Point(a.x + share * (b.x - a.x), a.y + share * (b.y - a.y), elevation)
 
     def starting_at(self, first: float, count: int) -> list[Point]:

@@ -1,0 +1,102 @@
+"""Writes SPS revision 2.1, in metres."""
+
+from __future__ import annotations
+
+import itertools
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+
+from acquisition.errors import SurveyError
+from acquisition.tables.sps.fields import (
+    FIELDS,
+    HEADER_VALUE_COLUMN,
+    LINE_NAME_HEADER,
+    RECORD_LENGTH,
+    Field,
+)
+from acquisition.tables.sps.model import Relation, Sps, SpsPoint, described
+
+# Version and units are ours to state, and so is the layout that old comments may describe.
+_REPLACED = re.compile(r"H00|H20[ 1]|H26 .*(\d+- ?\d+ +\d*[AIF]\d|COLS +FORMAT)|H26 *$")
+_CLOCK = ("hour", "minute", "second")
+
+
+def sps_text(sps: Sps, comments: Sequence[str] = (), system: str | None = None) -> dict[str, str]:
+    """The R, S and X files by their extension. SurveyError names a value too large to fit."""
+    numbers = _line_numbers(sps)
+    ours = [
+        _header("H20 Description of grid units", "Metres"),
+        _header("H201Factor to metre", "1.00000000"),
+        *([_header("H26 Coordinate system", system)] if system else []),
+        *(_header(f"{LINE_NAME_HEADER}{numbers[name]:.2f}", name) for name in _named(numbers)),
+        *(f"H26 {comment}" for comment in comments),
+    ]
+    records: dict[str, Iterable[SpsPoint | Relation]] = {
+        "R": sps.receivers.values(),
+        "S": sps.sources.values(),
+        "X": sps.relations,
+    }
+    files = {}
+    for kind, rows in records.items():
+        kept = [h for h in sps.headers.get(kind, ()) if not _REPLACED.match(h) and h not in ours]
+        headers = sorted([*kept, *ours], key=lambda header: header[:3])
+        lines = [_header("H00 SPS format version number", "SPS V2.1"), *headers]
+        lines += [_record(kind, row, numbers) for row in rows]
+        files[f".{kind.lower()}01"] = "".join(f"{_card(line)}\n" for line in lines)
+    return files
+
+
+def _header(description: str, value: str) -> str:
+    return f"{description:<{HEADER_VALUE_COLUMN - 1}}{value}"
+
+
+def _card(line: str) -> str:
+    """Eighty characters of plain ASCII."""
+    plain = "".join(c for c in unicodedata.normalize("NFD", line) if not unicodedata.combining(c))
+    return re.sub(r"[^ -~]", "?", plain)[:RECORD_LENGTH].ljust(RECORD_LENGTH)
+
+
+def _line_numbers(sps: Sps) -> dict[str, float]:
+    """A number for each line: its name, or the digits in it, or else one that is free."""
+    names = list(dict.fromkeys(key[0] for key in (*sps.receivers, *sps.sources)))
+    numbers: dict[str, float] = {}
+    for name in sorted(names, key=lambda name: not re.fullmatch(r"[-0-9.]+", name)):
+        digits = re.findall(r"(?:^-)?[0-9]{1,6}(?:\.[0-9]{1,2}$)?", name)
+        choices = itertools.chain(map(float, digits[-1:]), itertools.count(1))
+        if re.fullmatch("[0-9]{7}", name):
+            choices = itertools.chain([float(name)], choices)
+        numbers[name] = next(n for n in choices if n not in numbers.values())
+    return numbers
+
+
+def _named(numbers: dict[str, float]) -> list[str]:
+    return [name for name, number in numbers.items() if name != f"{number:.10g}"]
+
+
+def _record(kind: str, row: SpsPoint | Relation, numbers: dict[str, float]) -> str:
+    line = kind
+    for field in FIELDS[kind]:
+        first, last = field.revision_2_1
+        value = getattr(row, field.name)
+        text = _text(numbers[value] if field.kind == "line" else value, field)
+        if len(text) > last - first + 1:
+            owner = (
+                f"field record {row.record}" if isinstance(row, Relation) else described(row.key)
+            )
+            unit = {"ms": " ms", "length": " m"}.get(field.kind, "")
+            raise SurveyError(
+                f"SPS cannot hold the {field.label} of {owner}: {text}{unit} does not fit columns "
+                f"{first}-{last} of its {kind} record. Check the value, or use the CSV tables."
+            )
+        line = line.ljust(first - 1) + text.rjust(last - first + 1)
+    return line
+
+
+def _text(value: float | str | None, field: Field) -> str:
+    if value is None or isinstance(value, str):
+        return value or ""
+    if field.name in _CLOCK:
+        return f"{value:02d}"
+    scaled = value * 1e3 if field.kind == "ms" else value
+    return f"{round(scaled, field.decimals) + 0.0:.{field.decimals}f}"
