@@ -54,7 +54,7 @@ class _Places:
         sources = np.array([shot.source[:2] for shot in self.shots if shot.source]).reshape(-1, 2)
         spreads = [np.array([p[:2] for p in shot.receivers.values()]) for shot in self.shots]
         if on_tape and spreads:
-            axis = LineAxis.through(np.vstack([*spreads, sources]))
+            axis = LineAxis.through(np.vstack(spreads))
             sources, *spreads = (
                 np.c_[axis.along(p), np.zeros(len(p))] for p in (sources, *spreads)
             )

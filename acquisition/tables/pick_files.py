@@ -61,7 +61,9 @@ class _Lines:
 def read_sgt(lines: list[str], name: str, unit: str, tell: Tell) -> Table:
     """A list of points, then picks that refer to them. Header tokens give the column order."""
     file = _Lines(lines, name)
-    points = _sgt_points(_sgt_block(file, "points", ["x", "y", "z"]), METRES_PER[unit])
+    if unit != "m":
+        tell(f"{name}: its positions were read as metres, as in every .sgt file.")
+    points = _sgt_points(_sgt_block(file, "points", ["x", "y", "z"]))
     data = _sgt_block(file, "picks", ["s", "g", "t", "err"])
     if (extra := file.next()) and len(extra) > 1:
         raise file.error(f"more than the {len(data)} picks announced. Correct the count.")
@@ -105,9 +107,9 @@ def _sgt_block(file: _Lines, what: str, usual: list[str]) -> Table:
     return Table(file.name, rows, columns)
 
 
-def _sgt_points(points: Table, metres: float) -> np.ndarray:
+def _sgt_points(points: Table) -> np.ndarray:
     """On a line the height may be under y or z. Heights that are all 0 were never measured."""
-    x, y, z = (np.nan_to_num(points[axis]) * metres for axis in "xyz")
+    x, y, z = (np.nan_to_num(points[axis]) for axis in "xyz")
     # Under "x y z" with no z, pyGIMLi's lines keep their height in y; a map has points abreast.
     if not z.any() and ("z" not in points or _is_profile(x, y)):
         y, z = np.zeros_like(y), y

@@ -1,0 +1,15 @@
+"""The office package: writing it, and checking it against its manifest."""
+
+from acquisition.office.contents import Contents, Output
+from acquisition.office.manifest import Verification, verify_package
+from acquisition.office.package import PARTS, Exported, export_package
+
+__all__ = [
+    "PARTS",
+    "Contents",
+    "Exported",
+    "Output",
+    "Verification",
+    "export_package",
+    "verify_package",
+]

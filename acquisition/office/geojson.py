@@ -1,0 +1,81 @@
+"""Shots, geophones and boreholes for a map program."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Iterator
+from typing import Any
+
+from acquisition.layout import Point
+from acquisition.office.contents import Contents, Output
+from acquisition.office.folder import text_writer
+from acquisition.plan import load_plan
+from acquisition.tables import BOREHOLES_KEY, SYSTEM_KEY, Projection
+
+Mark = tuple[Point, dict[str, Any]]
+
+# A centimetre on the ground.
+_DEGREE_DECIMALS = 7
+_LOCAL_GRID = {"type": "name", "properties": {"name": 'LOCAL_CS["Survey grid",UNIT["metre",1]]'}}
+
+
+def geojson_part(contents: Contents) -> Output:
+    marks = list(_marks(contents))
+    if not marks:
+        return Output(notes=["No GeoJSON: nothing has a position."])
+    output, name = Output(), "map/layout.geojson"
+    document: dict[str, Any] = {"type": "FeatureCollection"}
+    places = _longitudes_and_latitudes(contents, [point for point, _ in marks])
+    if places is None:
+        name, document["crs"] = "map/layout-local.geojson", _LOCAL_GRID
+        places = [(point.x, point.y) for point, _ in marks]
+        output.notes.append(
+            f"{name} is in the survey's own metres, not on the globe, as no coordinate system fits "
+            "them. 'timebreak import SURVEY --system EPSG:N' records one."
+        )
+    document["features"] = [
+        {
+            "type": "Feature",
+            "geometry": {"type": "Point", "coordinates": [round(v, _DEGREE_DECIMALS) for v in at]},
+            "properties": facts | {"x_m": point.x, "y_m": point.y, "elevation_m": point.elevation},
+        }
+        for (point, facts), at in zip(marks, places, strict=True)
+    ]
+    output.files[name] = text_writer(json.dumps(document, ensure_ascii=False, allow_nan=False))
+    return output
+
+
+def _marks(contents: Contents) -> Iterator[Mark]:
+    geophones: dict[Point, str] = {}
+    for shot in contents.shots:
+        if shot.in_use:
+            geophones |= dict.fromkeys(shot.receivers.values(), shot.line)
+        if shot.source:
+            facts = {"kind": "shot", "shot": shot.number, "file": shot.file, "line": shot.line}
+            verdict = contents.review.results[shot.number].verdict
+            yield shot.source, facts | {"status": shot.status or verdict, "depth_m": shot.depth}
+    for point, line in geophones.items():
+        yield point, {"kind": "geophone", "line": line}
+    for hole in contents.survey.get(BOREHOLES_KEY, []):
+        facts = {"kind": "borehole", "name": hole["name"], "depth_m": hole["depth"]}
+        yield Point(hole["x"], hole["y"], hole["elevation"]), facts
+
+
+def _longitudes_and_latitudes(
+    contents: Contents, points: list[Point]
+) -> list[tuple[float, float]] | None:
+    """By the survey's map system or, for a tape, by the plan's tie to the globe."""
+    system, plan = contents.survey.get(SYSTEM_KEY), load_plan(contents.survey)
+    on_map = any(point.y for point in points)
+    if system and on_map:
+        latitudes, longitudes = Projection(system).to_degrees(
+            *zip(*(p[:2] for p in points), strict=True)
+        )
+        places = list(zip(longitudes.tolist(), latitudes.tolist(), strict=True))
+    elif plan and plan.tie and plan.tie.on_globe:
+        found = filter(None, map(plan.tie.latitude_longitude, points))
+        places = [(longitude, latitude) for latitude, longitude in found]
+    else:
+        return None
+    return places if math.isfinite(sum(map(sum, places))) else None

@@ -1,0 +1,98 @@
+"""The package's first breaks."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from functools import partial
+
+from acquisition.office.contents import Contents, Output, file_stems
+from acquisition.office.csv_files import Rows, csv_writer, place_cells, place_columns
+from acquisition.office.folder import text_writer
+from acquisition.office.line_picks import LinePicks
+from acquisition.tables.text import listed
+from processing.traveltimes import TravelTimes
+
+_COLUMNS = (
+    "file", "channel", "shot", "line", *place_columns("source"), *place_columns("receiver"),
+    "depth_m", "time_ms", "error_ms", "shift_applied_ms", "shift_proposed_ms", "picked_by",
+    "held_back",
+)  # fmt: skip
+
+
+def picks_part(contents: Contents) -> Output:
+    output = Output()
+    if not contents.shots_by_line:
+        output.notes.append("No picks: the survey has no shot in use.")
+        return output
+    output.files["picks/picks.csv"] = csv_writer(_COLUMNS, partial(_rows, contents), contents.unit)
+    for name, stem in file_stems(contents.lines).items():
+        _add_line(output, stem, contents.lines[name], contents.unit)
+    if not contents.lines:
+        output.notes.append("No .sgt or .vs: no shot has both positions and picks to rely on.")
+    if across := len(contents.picks) - sum(map(len, contents.lines.values())):
+        output.notes.append(
+            f"{across} picks shot from one line into another are only in picks.csv."
+        )
+    output.notes += _shift_notes(contents)
+    return output
+
+
+def _add_line(output: Output, stem: str, times: TravelTimes, unit: str) -> None:
+    picks = LinePicks.of(times)
+    left = "".join(f"; {count} {reason}" for reason, count in picks.left_out.items())
+    output.notes.append(f"{stem}.sgt and .vs: {len(picks)} of {len(times)} picks written{left}.")
+    if not len(picks):
+        return
+    output.files |= {
+        f"picks/{stem}.sgt": text_writer(picks.sgt()),
+        f"picks/with-errors/{stem}.sgt": text_writer(picks.sgt(with_errors=True)),
+        f"picks/{stem}.vs": text_writer(picks.vs(unit)),
+    }
+    if picks.has_elevations:
+        output.files[f"picks/{stem}-elevations.txt"] = text_writer(picks.elevations(unit))
+    else:
+        output.notes.append(f"{stem}.sgt: no elevation is known, so all are written as 0.")
+    if (times.depth > 0).any():
+        output.notes.append(
+            f"{stem}.sgt and .vs hold no shot depths: times run from the buried charge, uncorrected."
+        )
+
+
+def _shift_notes(contents: Contents) -> list[str]:
+    shifted = [s for s in contents.shots if s.in_use and s.time_shift]
+    shifts = (f"shot {shot.number} {(shot.time_shift or 0) * 1e3:+.1f} ms" for shot in shifted)
+    notes = ["No time shift has been applied to any pick."]
+    if shifted:
+        notes = [
+            f"Picks include the accepted time shifts; do not add them again: {listed(shifts, 20)}."
+        ]
+    by_reason = defaultdict(list)
+    for number, reason in contents.held_back.items():
+        by_reason[reason].append(number)
+    notes += [f"Only in picks.csv, shot {listed(n)}: {why}." for why, n in by_reason.items()]
+    if contents.pending_shifts:
+        notes.append(
+            "To bring those shots in, accept the shifts with 'timebreak correct' or overrule them "
+            "with 'timebreak edit', and export again."
+        )
+    if rejected := [shot.number for shot in contents.shots if shot.status == "rejected"]:
+        notes.append(f"No picks are written for rejected shot {listed(rejected)}.")
+    return notes
+
+
+def _rows(contents: Contents) -> Rows:
+    for shot in contents.shots:
+        if not shot.in_use:
+            continue
+        picks, shift = contents.review.results[shot.number].picks, shot.time_shift or 0.0
+        proposed = contents.pending_shifts.get(shot.number)
+        columns = picks.channels, picks.times, picks.errors, picks.manual
+        for channel, time, error, manual in zip(*(c.tolist() for c in columns), strict=True):
+            yield (
+                *(shot.file, channel, shot.number, shot.line),
+                *place_cells(shot.source),
+                *place_cells(shot.receivers.get(channel)),
+                *(shot.depth, time + shift, error, shift, proposed),
+                "observer" if manual else "picker",
+                contents.held_back.get(shot.number),
+            )

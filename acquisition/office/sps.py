@@ -1,0 +1,51 @@
+"""The package's SPS files."""
+
+from __future__ import annotations
+
+from acquisition.layout import Layout
+from acquisition.office.contents import Contents, Output
+from acquisition.office.folder import text_writer
+from acquisition.tables import SYSTEM_KEY
+from acquisition.tables.sps import SPS_KEY, Sps, sps_of_layouts, sps_text
+from acquisition.tables.text import listed
+
+
+def sps_part(contents: Contents) -> Output:
+    output, records = Output(), contents.field_records
+    shots = [shot for shot in contents.shots if shot.in_use]
+    layouts = [
+        Layout(
+            file_number=records[shot.number],
+            line=shot.line,
+            source=shot.source,
+            receivers=shot.receivers,
+            depth=shot.depth,
+            uphole_time=shot.uphole_time,
+        )
+        for shot in shots
+    ]
+    sps = sps_of_layouts(layouts, _imported(contents, output))
+    if not (sps.sources or sps.receivers):
+        return Output(notes=["No SPS: no shot has both a source and geophone positions."])
+    if unplaced := [shot.number for shot in shots if not shot.placed]:
+        output.notes.append(f"Shot {listed(unplaced)}: not in the SPS, for lack of positions.")
+    if shots:
+        output.notes.append(
+            "SPS rounds positions to 0.1 m and times to 1 ms; the CSV files do not."
+        )
+    texts = sps_text(sps, system=contents.survey.get(SYSTEM_KEY))
+    output.files = {f"sps/survey{ending}": text_writer(text) for ending, text in texts.items()}
+    return output
+
+
+def _imported(contents: Contents, output: Output) -> Sps:
+    """The SPS that the survey was given, less the field records that are no longer in use."""
+    sps = Sps.from_json(contents.survey.get(SPS_KEY))
+    in_use = set(contents.field_records.values())
+    dropped = {shot.file_number for shot in contents.shots} - in_use
+    sps.relations = [relation for relation in sps.relations if relation.record not in dropped]
+    if unshot := sorted(set(sps.by_record()) - in_use):
+        output.notes.append(
+            f"The SPS keeps imported field records not in the log: {listed(unshot)}."
+        )
+    return sps
