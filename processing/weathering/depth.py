@@ -1,0 +1,149 @@
+"""Vale's rules at one shot point: weathering depth from an uphole time or a first break."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from processing.errors import CannotAnswer
+from processing.weathering.rays import rising_ray
+
+TIME_ERROR = 0.0005
+"""Seconds: the error of a time that comes with none. Upholes are logged to the millisecond."""
+
+_ROUNDING = 1e-9
+_SLIVER = 1e-9
+"""Metres of sub-weathering kept above a shot on the base, so that a head wave can run there."""
+
+
+@dataclass(frozen=True)
+class Velocities:
+    """V0 in the weathering and Ve beneath it, each with one standard error."""
+
+    v0: float
+    ve: float
+    v0_error: float = 0.0
+    ve_error: float = 0.0
+
+    def __post_init__(self) -> None:
+        if not (math.isfinite(self.v0 + self.ve) and self.v0 > 0):
+            raise CannotAnswer("V0 and Ve must be numbers above 0.")
+        if self.v0 >= self.ve:
+            raise CannotAnswer(
+                "V0 is not below Ve, so there is no weathering to measure. V0 is the slow layer "
+                "on top and Ve the ground beneath it: check that the two are not swapped."
+            )
+
+    @property
+    def factor(self) -> float:
+        """Vale's f = 1 - V0/Ve, which turns a weathering time into a weathering correction."""
+        return 1 - self.v0 / self.ve
+
+    @property
+    def cosine(self) -> float:
+        """Of the critical angle. A head wave is delayed by this share of the vertical time."""
+        return math.sqrt(1 - (self.v0 / self.ve) ** 2)
+
+
+@dataclass(frozen=True, eq=False)
+class WeatheringDepth:
+    """Depths of weathering. A time that gives none has NaN, and one of the two flags."""
+
+    depth: np.ndarray
+    error: np.ndarray
+    """One standard error, from those of the time and of both velocities."""
+    too_early: np.ndarray
+    """The time is shorter than it would be with no weathering at all."""
+    below_shot: np.ndarray
+    """The weathering reaches the shot or beyond: the shot's depth is only a lower bound."""
+
+
+def travel_time(
+    shot_depth: ArrayLike, depth: ArrayLike, velocities: Velocities, offset: ArrayLike = 0.0
+) -> np.ndarray:
+    """The least time from a shot to a geophone, up through weathering `depth` thick.
+
+    At no offset this is the uphole time, ts = (ds - dw)/Ve + dw/V0. It is NaN for a shot above
+    the base of the weathering.
+
+    >>> round(1000 * float(travel_time(23.71, 10, Velocities(2200, 10500), offset=110)), 1)
+    15.0
+    """
+    below = np.asarray(shot_depth) >= np.asarray(depth)
+    return np.where(below, _ray(shot_depth, depth, velocities, offset)[0], np.nan)
+
+
+def weathering_depth(
+    shot_depth: ArrayLike,
+    time: ArrayLike,
+    velocities: Velocities,
+    offset: ArrayLike = 0.0,
+    time_error: ArrayLike = TIME_ERROR,
+) -> WeatheringDepth:
+    """Solve `travel_time` for the depth of weathering: Vale's charts, without the paper.
+
+    Give an uphole time with no offset, or a first break with its geophone's offset. For a
+    geophone on other ground, `shot_depth` counts from the geophone's elevation.
+
+    >>> round(float(weathering_depth(43.16, 0.02386, Velocities(2200, 10500), offset=110).depth))
+    30
+    """
+    shot_depth, time, offset = np.broadcast_arrays(shot_depth, time, offset)
+    too_early = time < np.hypot(shot_depth, offset) / velocities.ve - _ROUNDING
+    below_shot = ~too_early & (
+        time > _ray(shot_depth, shot_depth, velocities, offset)[0] - _ROUNDING
+    )
+    # Time is convex in the depth, so Newton's method comes down from the shot without overshoot.
+    depth = np.where(too_early | below_shot, np.nan, shot_depth)
+    while True:
+        modelled, vertical = _ray(shot_depth, depth, velocities, offset)
+        per_metre = vertical[..., 0] - vertical[..., 1]
+        step = np.minimum((modelled - time) / per_metre, depth)
+        if not (step > 1e-7 * shot_depth).any():
+            break
+        depth = depth - np.maximum(step, 0)
+    in_weathering = depth / (velocities.v0**2 * vertical[..., 0])
+    from_v0 = in_weathering * velocities.v0_error / velocities.v0
+    from_ve = (time - in_weathering) * velocities.ve_error / velocities.ve
+    error = np.sqrt(np.square(time_error) + from_v0**2 + from_ve**2) / per_metre
+    return WeatheringDepth(depth, error, too_early, below_shot)
+
+
+def is_in_weathering(
+    shot_depth: float, uphole_time: float, v0: float, time_error: float = TIME_ERROR
+) -> bool:
+    """Whether the uphole time is, within its error, that of a path wholly at V0."""
+    return uphole_time >= shot_depth / v0 - time_error
+
+
+def shot_correction(shot_depth: ArrayLike, uphole_time: ArrayLike, ve: float) -> np.ndarray:
+    """The weathering correction at a shot point, ts - ds/Ve. It needs no V0."""
+    return np.asarray(uphole_time) - np.asarray(shot_depth) / ve
+
+
+def depth_of_delay(
+    delay: ArrayLike, delay_error: ArrayLike, velocities: Velocities
+) -> tuple[np.ndarray, np.ndarray]:
+    """Depth and its error from a weathering time that was measured on head waves.
+
+    Vale takes that time as vertical. Here its slant is allowed for: dw = tw V0 / cos i.
+    """
+    per_second = velocities.v0 / velocities.cosine
+    depth = np.asarray(delay) * per_second
+    sine = velocities.v0 / velocities.ve
+    share = math.hypot(
+        velocities.v0_error / velocities.v0, sine**2 * velocities.ve_error / velocities.ve
+    )
+    error = np.hypot(np.asarray(delay_error) * per_second, depth * share / velocities.cosine**2)
+    return depth, error
+
+
+def _ray(
+    shot_depth: ArrayLike, depth: ArrayLike, velocities: Velocities, offset: ArrayLike
+) -> tuple[np.ndarray, np.ndarray]:
+    beneath = np.maximum(np.subtract(shot_depth, depth), _SLIVER)
+    thicknesses = np.stack(np.broadcast_arrays(depth, beneath), axis=-1)
+    return rising_ray(thicknesses, np.array([velocities.v0, velocities.ve], float), offset)

@@ -1,0 +1,202 @@
+"""Weathering time under each geophone between two shots, by Vale's two methods.
+
+Every function takes `offsets` and `times` of shape (2, geophones): a row for each shot, with the
+geophones in order from the first shot to the second. NaN is no pick. `extra` holds the time that
+each shot spends in the weathering on its way down: zero for one fired beneath it.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from processing.errors import CannotAnswer
+from processing.weathering.depth import TIME_ERROR
+
+Pair = tuple[float, float]
+
+_LEAST_CONTRAST = 1.2
+"""A second velocity must exceed the first by this factor to be a layer."""
+
+_CLEARLY_BETTER = 3.0
+"""Two lines must cut the misfit of one by this factor."""
+
+
+class ExtraTime(NamedTuple):
+    """How much later the first shot's times are than the second's."""
+
+    time: float
+    error: float
+    geophones: int
+
+
+class Graphical(NamedTuple):
+    """The graphical method's weathering times, and its mean velocity line."""
+
+    times: np.ndarray
+    intercept: float
+    velocity: float
+
+
+class Proof(NamedTuple):
+    """First breaks less weathering times, which should lie on a line through the origin."""
+
+    reduced: np.ndarray
+    """Shape (2, geophones)."""
+    intercepts: Pair
+    """Of each shot's own line: about zero, or its extra time in the weathering."""
+    misfit: float
+    """Root mean square about the line through the origin and th, once `extra` is taken off."""
+
+
+def horizontal_slowness(offsets: ArrayLike, times: ArrayLike) -> float:
+    """1/Ve, from both shots' time differences between the end geophones. Weathering cancels.
+
+    Times the shot spacing, it is the horizontal time th.
+
+    >>> offsets, times = [[110, 1210], [1210, 110]], [[0.040, 0.223], [0.231, 0.029]]
+    >>> round(1320 * horizontal_slowness(offsets, times), 3)
+    0.231
+    """
+    distance, delay = _differences(offsets, times)
+    if len(delay) < 2 or not (delay[-1] - delay[0]) * (distance[-1] - distance[0]) > 0:
+        raise CannotAnswer(
+            "The two shots need first breaks at two or more geophones between them, later with "
+            "distance. Shoot the spread from both ends."
+        )
+    return float((delay[-1] - delay[0]) / (distance[-1] - distance[0]))
+
+
+def extra_shot_time(
+    offsets_a: ArrayLike, times_a: ArrayLike, offsets_b: ArrayLike, times_b: ArrayLike
+) -> ExtraTime | None:
+    """The time that one shot lost, against the other, by being fired in the weathering.
+
+    For two geophones this is half the difference of the shots' first-plus-last times. More
+    geophones make it proof against a bad pick. A trigger error gives the same sign. Returns None
+    with fewer than two geophones picked on both.
+
+    >>> round(extra_shot_time([110, 1210], [0.040, 0.223], [1210, 110], [0.231, 0.029]).time, 4)
+    0.0015
+    """
+    distance, delay = _differences(np.array([offsets_a, offsets_b]), np.array([times_a, times_b]))
+    first, second = np.nonzero(distance[:, None] < distance)
+    if not len(first):
+        return None
+    slope = np.median((delay[second] - delay[first]) / (distance[second] - distance[first]))
+    left = delay - slope * distance
+    time = float(np.median(left))
+    # 1.48 turns a median deviation into a standard one; a median is 1.25 times a mean's error.
+    scatter = max(1.48 * float(np.median(np.abs(left - time))), math.sqrt(2) * TIME_ERROR)
+    lever = math.sqrt(1 + distance.mean() ** 2 / distance.var())
+    return ExtraTime(time, 1.25 * scatter * lever / math.sqrt(len(left)), len(left))
+
+
+def reciprocal_time_method(
+    offsets: ArrayLike, times: ArrayLike, slowness: float | None = None, extra: Pair = (0.0, 0.0)
+) -> np.ndarray:
+    """Weathering times from 2 tw = t1 + t2 - th.
+
+    A geophone that only one shot reached, such as that at the other's shot point, gets its first
+    break less the horizontal time.
+    """
+    slowness = horizontal_slowness(offsets, times) if slowness is None else slowness
+    return _mean_of_shots(_less_extra(times, extra) - slowness * np.asarray(offsets))
+
+
+def graphical_method(
+    offsets: ArrayLike,
+    times: ArrayLike,
+    near_times: ArrayLike | None = None,
+    extra: Pair = (0.0, 0.0),
+    crossover: float | None = None,
+) -> Graphical:
+    """Weathering times from each geophone's mean residual about one line through both shots.
+
+    `near_times` holds the weathering time at the geophones next to the shots, and NaN elsewhere;
+    the level is tied to their mean, or without them to the line's intercept. With `crossover`
+    (Vale's two-layer case) the line bends there.
+    """
+    offsets, times = np.asarray(offsets, float), _less_extra(times, extra)
+    both = np.isfinite(times + offsets).all(axis=0)
+    terms = [offsets] if crossover is None else [offsets, np.maximum(offsets - crossover, 0)]
+    design = np.stack(terms, axis=-1)
+    # The best line through both shots has the slope of their difference, where weathering cancels.
+    slopes = np.linalg.lstsq(
+        np.subtract(*design[:, both]), np.subtract(*times[:, both]), rcond=None
+    )[0]
+    if slopes[0] <= 0:
+        raise CannotAnswer("The first breaks do not come later with distance. Check the positions.")
+    residuals = times - design @ slopes
+    intercept = float(residuals[:, both].mean())
+    weathering = _mean_of_shots(residuals)
+    for lone in np.flatnonzero(~both & np.isfinite(weathering)):
+        shot = int(np.isfinite(residuals[1, lone]))
+        beside = np.flatnonzero(both)[np.abs(np.flatnonzero(both) - lone).argmin()]
+        weathering[lone] += weathering[beside] - residuals[shot, beside]
+    ties = np.asarray(np.nan if near_times is None else near_times) - weathering
+    if np.isfinite(ties).any():
+        weathering += np.nanmean(ties)
+    return Graphical(weathering, intercept, 1 / float(slopes[0]))
+
+
+def second_layer(offsets: ArrayLike, times: ArrayLike) -> float | None:
+    """The offset beyond which a faster layer arrives first, or None in the single-layer case.
+
+    It is sought in the difference of the two shots' times, which weathering cannot bend.
+    """
+    distance, delay = _differences(offsets, times)
+    offsets = np.asarray(offsets, float)[:, np.isfinite(np.add(times, offsets)).all(axis=0)]
+    if len(delay) < 7:  # Three more than the bent line's unknowns, counting the bend.
+        return None
+
+    def fit(*more: np.ndarray) -> tuple[np.ndarray, float]:
+        design = np.column_stack([np.ones_like(distance), distance, *more])
+        solution = np.linalg.lstsq(design, delay, rcond=None)[0]
+        return solution, float(np.sqrt(np.mean((design @ solution - delay) ** 2)))
+
+    best, least = None, fit()[1] / _CLEARLY_BETTER
+    if least < TIME_ERROR / 2:
+        return None
+    for crossover in np.linspace(offsets.min(), offsets.max(), 4 * len(delay))[1:-1]:
+        (_, near, change), misfit = fit(np.subtract(*np.maximum(offsets - crossover, 0)))
+        if misfit < least and near > _LEAST_CONTRAST * (near + change) > 0:
+            best, least = float(crossover), misfit
+    return best
+
+
+def proof(
+    offsets: ArrayLike,
+    times: ArrayLike,
+    weathering_times: ArrayLike,
+    slowness: float,
+    extra: Pair = (0.0, 0.0),
+) -> Proof:
+    """Vale's proof: tr - tw against offset lies on a line through the origin and th."""
+    offsets, reduced = np.asarray(offsets, float), np.subtract(times, weathering_times)
+    off_line = reduced - slowness * offsets
+    first, second = (
+        float(np.polyfit(x[np.isfinite(t)], t[np.isfinite(t)], 1)[1])
+        for x, t in zip(offsets, reduced, strict=True)
+    )
+    # A geophone with one pick lies on the line by construction, and proves nothing.
+    both = _less_extra(off_line, extra)[:, np.isfinite(off_line).all(axis=0)]
+    return Proof(reduced, (first, second), float(np.sqrt(np.mean(both**2))))
+
+
+def _differences(offsets: ArrayLike, times: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
+    """First shot less second, in offset and in time, at the geophones that both reached."""
+    distance, delay = np.subtract(*np.asarray(offsets)), np.subtract(*np.asarray(times))
+    both = np.isfinite(distance + delay)
+    return distance[both], delay[both]
+
+
+def _less_extra(times: ArrayLike, extra: Pair) -> np.ndarray:
+    return np.asarray(times, float) - np.array(extra)[:, None]
+
+
+def _mean_of_shots(values: np.ndarray) -> np.ndarray:
+    return (np.fmin(*values) + np.fmax(*values)) / 2
