@@ -64,7 +64,8 @@ class PackageFolder:
         if in_the_way:
             raise SurveyError(
                 f"{self.path} already holds {listed(sorted(in_the_way))}, which Timebreak did not "
-                f"write. Nothing was changed. Export to a new folder, such as {self.path / 'office'}."
+                "write. Nothing was changed. Export to a new folder, such as "
+                f"{self.path / 'office'}."
             )
         self.path.mkdir(parents=True, exist_ok=True)
         if not self._starts_with(UNFINISHED, _WARNING[:20]):

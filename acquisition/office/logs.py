@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from datetime import datetime
 from functools import partial
+from typing import Any
 
 from acquisition.database import Change
 from acquisition.office.contents import Contents, Output
@@ -80,7 +81,7 @@ def _new_value(change: Change, unit: str) -> object:
     return ", ".join(f"channel {c}: {_value_text(key, v, unit)}" for c, v in value.items())
 
 
-def _value_text(key: str, value: object, unit: str) -> str:
+def _value_text(key: str, value: Any, unit: str) -> str:
     """It starts with a word, so that no minus sign needs guarding from a spreadsheet."""
     match value:
         case None | []:

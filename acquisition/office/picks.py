@@ -54,7 +54,7 @@ def _add_line(output: Output, stem: str, times: TravelTimes, unit: str) -> None:
         output.notes.append(f"{stem}.sgt: no elevation is known, so all are written as 0.")
     if (times.depth > 0).any():
         output.notes.append(
-            f"{stem}.sgt and .vs hold no shot depths: times run from the buried charge, uncorrected."
+            f"{stem}.sgt and .vs hold no shot depths: times run from the buried charge."
         )
 
 

@@ -8,9 +8,10 @@ from acquisition.tables.kinds import TableKind
 from acquisition.tables.layouts import read_layouts
 from acquisition.tables.picks import read_picks
 from acquisition.tables.projection import SYSTEM_KEY, Projection
+from acquisition.tables.reader import read_table
 from acquisition.tables.spread import Spread
 from acquisition.tables.sps import read_sps
-from acquisition.tables.table import Table, read_table
+from acquisition.tables.table import Table
 
 __all__ = [
     "BOREHOLES_KEY",

@@ -10,7 +10,7 @@ import numpy as np
 from acquisition.tables.columns import Column
 from acquisition.tables.layouts import LINE, numbered
 from acquisition.tables.positions import MapGrid, known, position_columns
-from acquisition.tables.table import read_table
+from acquisition.tables.reader import read_table
 from acquisition.tables.text import Tell, tell_nobody
 
 BOREHOLES_KEY = "boreholes"

@@ -14,7 +14,8 @@ from acquisition.tables.layouts import CHANNEL, LINE, STATION
 from acquisition.tables.picks import pick_file_reader, read_pick_rows
 from acquisition.tables.placing import Placer
 from acquisition.tables.positions import RECEIVER, position_columns
-from acquisition.tables.table import Table, read_table
+from acquisition.tables.reader import read_table
+from acquisition.tables.table import Table
 
 # It comes before x, so that a table may give both the tape distance and the map position.
 _TAPE = Column("tape", "length", ("distance", "dist", "chainage"))

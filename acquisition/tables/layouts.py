@@ -23,9 +23,10 @@ from acquisition.tables.positions import (
     known,
     position_columns,
 )
+from acquisition.tables.reader import read_table
 from acquisition.tables.stations import Stations
-from acquisition.tables.table import Table, read_table
-from acquisition.tables.text import Tell, tell_nobody
+from acquisition.tables.table import Table
+from acquisition.tables.text import Tell, listed, tell_nobody
 
 _NUMBERED = ("", " number", " no", " nr", " num", " id")
 
@@ -118,6 +119,8 @@ def record_names(table: Table) -> list[tuple[str | None, int | None]]:
 
 def _record_name(file: str | None, number: str | None) -> tuple[str | None, int | None]:
     text = file or number
+    if not file and number and re.fullmatch(r"[0-9]{1,3}([., '][0-9]{3})+", number):
+        text = re.sub("[^0-9]", "", number)
     if text and (whole := re.fullmatch(r"'?([0-9]{1,12})([.,]0+)?", text)):
         return (whole[1], None) if file else (None, int(whole[1]))
     return (base_name(text) if text else None), None
@@ -164,6 +167,11 @@ class _Rows:
         self.numbers = {c.name: table[c.name].tolist() for c in GEOMETRY_COLUMNS[3:]}
         self.lines = table.text("line")
         self._check(source, receiver)
+        for owner, places in (("source", source), ("geophone", receiver)):
+            blank = np.isnan(places[:, 0])
+            if blank.any() and not blank.all() and (owner == "geophone") == self.by_trace:
+                rows = listed(np.array(table.rows)[blank])
+                tell(f"{table.name}: no {owner} position is given in row {rows}.")
         if self.by_trace and "channel" not in table:
             tell(f"{table.name} has no channel column: its rows were taken as channels 1, 2, 3...")
 

@@ -87,8 +87,8 @@ def is_number(cell: Cell) -> bool:
 
 def to_degrees(cell: Cell) -> float:
     """An angle such as -21.4, 21.4 S or 21°24'05.2"S."""
-    if not isinstance(cell, str):
-        return to_number(cell)
+    if not isinstance(cell, str) or _PLAIN.fullmatch(tidy(cell).replace(",", ".")):
+        return to_number(cell, "," if "," in str(cell) else ".")
     parts = _DEGREES.fullmatch(tidy(cell)[:_LONGEST].replace(",", "."))
     if not parts or (parts[1] and parts[5]):
         raise ValueError(cell)

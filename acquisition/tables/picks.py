@@ -14,7 +14,8 @@ from acquisition.tables import pick_files
 from acquisition.tables.columns import Column
 from acquisition.tables.layouts import DEPTH, RECORD_COLUMNS, names_records, record_names
 from acquisition.tables.positions import RECEIVER, SOURCE, MapGrid, position_columns
-from acquisition.tables.table import Table, read_table
+from acquisition.tables.reader import read_table
+from acquisition.tables.table import Table
 from acquisition.tables.text import Tell, read_bytes, read_lines, tell_nobody
 from processing.traveltimes import TravelTimes
 

@@ -16,10 +16,11 @@ from acquisition.tables.elevations import ELEVATIONS_KEY, with_elevations
 from acquisition.tables.layouts import GEOMETRY_COLUMNS, MOST_CHANNELS, layouts_of, names_records
 from acquisition.tables.positions import MapGrid, as_point
 from acquisition.tables.projection import SYSTEM_KEY, Projection
+from acquisition.tables.reader import read_table
 from acquisition.tables.spread import Spread
 from acquisition.tables.sps import SPS_KEY, Sps, read_sps
 from acquisition.tables.stations import STATIONS_KEY, Stations
-from acquisition.tables.table import Table, read_table
+from acquisition.tables.table import Table
 from acquisition.tables.text import Tell, listed
 
 if TYPE_CHECKING:

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import codecs
+import locale
 import re
+import sys
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
@@ -80,8 +82,16 @@ def _decode(data: bytes, name: object, tell: Tell) -> str:
                 "Save or copy it again."
             ) from error
     # Every old code page agrees on digits, so a wrong guess can only garble a name.
-    tell(f"{name} is not UTF-8 and was read as Windows-1252: check any accented names.")
-    return data.decode("cp1252", errors="replace")
+    page = locale.getencoding() if sys.platform == "win32" else "cp1252"
+    tell(f"{name} is not UTF-8 and was read as {page}: check any names that are not plain ASCII.")
+    if page != "cp1252":
+        return data.decode(page, errors="replace")
+    # A file that two editors have touched is UTF-8 in places.
+    return re.sub(
+        "[\udc80-\udcff]",
+        lambda stray: bytes([ord(stray[0]) & 0xFF]).decode(page, errors="replace"),
+        data.decode("utf-8", errors="surrogateescape"),
+    )
 
 
 def _unmarked_utf16(data: bytes) -> str | None:

@@ -41,8 +41,10 @@ def command(
     asked = [
         name for names in only or _PARTS for name in re.split(r"[,\s]+", names.lower()) if name
     ]
-    if unknown := [name for name in asked if name not in _PARTS] or not asked:
-        raise SurveyError(f"--only {only}: no such part. There are: {', '.join(_PARTS)}.")
+    if not asked or not set(asked) <= set(_PARTS):
+        raise SurveyError(
+            f"--only {','.join(asked)}: no such part. There are: {', '.join(_PARTS)}."
+        )
     parts = {name: part for name, part in _PARTS.items() if name in asked}
     with Survey.open(survey_folder) as survey, _counters() as show:
         unit = chosen_units(units, survey.units).value
