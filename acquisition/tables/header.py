@@ -61,7 +61,8 @@ def _top(sheet: Sheet) -> list[Row]:
 
 
 def _named(sheet: Sheet, top: list[Row], vocabulary: Vocabulary) -> Header | None:
-    best = None
+    """The row that names the most columns. Of equals, the last before any values."""
+    best, has_values = None, False
     for (number, cells), following in zip(top, [*top[1:], None], strict=False):
         filled = [cell for cell in cells if cell != ""]
         if sheet.delimiter == SPACES:
@@ -71,9 +72,12 @@ def _named(sheet: Sheet, top: list[Row], vocabulary: Vocabulary) -> Header | Non
         header = Header(sheet, number, cells, headings)
         if len(filled) > 1 and all(map(is_number, filled)):
             break
-        is_title = header.score[0] < 2 and (any(map(is_number, filled)) or len(filled) < 2)
-        if headings and not is_title and (best is None or header.score >= best.score):
-            best = _with_unit_row(header, following)
+        has_number = any(map(is_number, filled))
+        is_title = header.score[0] < (3 if has_number else 1) or len(filled) < 2
+        if not is_title and (best is None or header.score[0] >= best.score[0] + has_values):
+            best, has_values = _with_unit_row(header, following), False
+        else:
+            has_values |= has_number
     return best if best and (best.score[0] > 1 or sheet.delimiter != SPACES) else None
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from acquisition.errors import SurveyError
 from acquisition.tables.columns import Column, Vocabulary
 from acquisition.tables.header import Header, find_header
-from acquisition.tables.numbers import Cell
+from acquisition.tables.numbers import Cell, is_number
 from acquisition.tables.sheets import SPACES, open_sheets
 from acquisition.tables.table import Table
 from acquisition.tables.text import Tell, listed, tell_nobody
@@ -75,7 +75,11 @@ def _body(
     passed_over: set[int] = set()
     remarks, short = [], []
     for number, row in header.sheet.rows():
-        if number <= header.row or row == header.cells or _is_rule(row):
+        if number <= header.row:
+            if number < header.row and sum(map(is_number, row)) > 1:
+                remarks.append(number)
+            continue
+        if row == header.cells or _is_rule(row):
             continue
         if _is_remark(row):
             remarks.append(number)
@@ -96,7 +100,7 @@ def _body(
     if short:
         tell(f"{name}: row {listed(short)} ends early, and its last columns were taken as empty.")
     if remarks:
-        tell(f"{name}: remarks or totals passed over in row {listed(remarks)}.")
+        tell(f"{name}: titles, remarks or totals passed over in row {listed(remarks)}.")
     return rows, cells
 
 

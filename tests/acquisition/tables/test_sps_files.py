@@ -1,0 +1,115 @@
+from dataclasses import replace
+
+import pytest
+
+from acquisition import Layout, Point, SurveyError
+from acquisition.tables import read_sps
+from acquisition.tables.sps import sps_of_layouts, sps_text
+
+SHOT = Layout(
+    file_number=7,
+    line="Nörth",
+    source=Point(-2.5, 0, 101.0),
+    receivers={n: Point(5.0 * (n - 1), 0, 100.0) for n in range(1, 7)},
+    depth=4.0,
+    uphole_time=0.012,
+)
+
+
+def written(folder, sps):
+    for ending, text in sps_text(sps).items():
+        (folder / f"out{ending}").write_text(text, encoding="ascii")
+    return folder / "out.s01"
+
+
+def demo(data, receivers):
+    return [
+        data / "sps/sps21_seismic_unix_demo" / f"l2{n}.txt" for n in (receivers, "sall", "xall")
+    ]
+
+
+def test_the_real_survey_in_the_original_layout(data):
+    sps = read_sps([data / "sps/sps_poland_line001/Line_001.XPS"])
+    assert (len(sps.sources), len(sps.receivers)) == (251, 782)
+    first = sps.layouts()[0]
+    assert (first.file_number, first.line, first.depth) == (231, "LINE_001", None)
+    assert first.source == Point(688081.8, 3838302.1, 46.0)
+    assert (len(first.receivers), first.receivers[2]) == (282, Point(684615.0, 3837871.3, 41.0))
+    assert sps.sources["LINE_001", 701, 1].static == -0.05
+
+
+def test_revision_2_1_is_written_as_its_authors_wrote_it(data):
+    paths = demo(data, "rall")
+    sps = read_sps(paths)
+    assert (sps.layouts()[0].depth, len(sps.layouts()[0].receivers)) == (16, 48)
+    for path, ours in zip(paths, sps_text(sps).values(), strict=True):
+        theirs = path.read_text(encoding="ascii").splitlines()
+        # Their points have a 0 in column 23, which the standard leaves blank.
+        records = [r if r[0] == "X" else f"{r[:22]} {r[23:]}" for r in theirs if r[0] != "H"]
+        assert [line for line in ours.splitlines() if line[0] != "H"] == records
+        assert theirs[1] in ours.splitlines()
+
+
+def test_stray_text_is_reported_row_by_row(data):
+    with pytest.raises(SurveyError) as refusal:
+        read_sps(demo(data, "rallNASTY"))
+    faults = str(refusal.value).splitlines()
+    assert len(faults) == 4
+    assert "NASTY.txt, row 1: " in faults[0] and "Really good stuff" in faults[0]
+    assert "row 4: columns 2-11 (line) of this R record are blank" in faults[3]
+
+
+def test_missing_receivers_are_named(data):
+    with pytest.raises(SurveyError) as refusal:
+        read_sps(demo(data, "rmissing"))
+    first, second = str(refusal.value).splitlines()
+    assert "l2xall.txt, row 6: receiver line 100 point 104 is missing" in first
+    assert "line 100 point 128 is missing" in second
+
+
+def test_gaps_reversed_cables_and_repeats_come_back(tmp_path):
+    gap = {n: p for n, p in SHOT.receivers.items() if n != 3}
+    backwards = dict(zip(SHOT.receivers, reversed(SHOT.receivers.values()), strict=True))
+    shots = [replace(SHOT, line="North", file_number=n, depth=float(n)) for n in range(1, 13)]
+    shots[1:3] = replace(shots[1], receivers=gap), replace(shots[2], receivers=backwards)
+    sps = read_sps([written(tmp_path, sps_of_layouts(shots))])
+    assert sps.layouts() == shots
+    assert next(iter(sps.sources)) == ("North", 1000.5, 1)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"uphole_time": 0.104}, "uphole time of line Nörth point 1000.5: 104 ms"),
+        ({"depth": 120.0}, "depth of .*: 120.0 m does not fit columns 31-34"),
+        ({"file_number": 123456789}, "record of field record 123456789"),
+    ],
+)
+def test_a_value_too_large_is_refused_by_name(change, message):
+    with pytest.raises(SurveyError, match=message):
+        sps_text(sps_of_layouts([replace(SHOT, **change)]))
+
+
+@pytest.mark.parametrize(
+    ("ending", "spoil", "message"),
+    [
+        (".r01", lambda last: f"{last}\n{last.replace('25.0', '26.0')}", "given differently"),
+        (".r01", lambda last: last[:60], "columns 56-65 .northing"),
+        (".r01", lambda last: f"R {last[1:]}", "this R record"),
+        (".x01", lambda last: last.replace("1006.00", "1005.99"), "do not fit evenly"),
+        (".x01", lambda last: last.replace("1000.50", "1000.75"), "source .* 1000.75 is missing"),
+        (".x01", lambda last: f"{last}\n{last.replace('1    61', '6   111')}", "already placed"),
+    ],
+)
+def test_faulty_records(tmp_path, ending, spoil, message):
+    path = written(tmp_path, sps_of_layouts([SHOT])).with_suffix(ending)
+    *above, last = path.read_text(encoding="ascii").splitlines()
+    path.write_text("\n".join([*above, spoil(last)]), encoding="ascii")
+    with pytest.raises(SurveyError, match=f"out{ending}, row .*{message}"):
+        read_sps([path])
+
+
+def test_the_header_gives_the_unit(tmp_path):
+    path = written(tmp_path, sps_of_layouts([SHOT]))
+    path.write_bytes(path.read_bytes().replace(b"1.00000000", b"0.30480000"))
+    assert read_sps([path]).layouts()[0].depth == pytest.approx(4 * 0.3048)
