@@ -150,6 +150,11 @@ class Database:
             finally:
                 self._connection.rollback()
 
+    def require_writable(self) -> None:
+        with self.writing():
+            self._connection.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+            self._connection.rollback()
+
     def copy_to(self, path: Path) -> None:
         """Write a consistent copy, even while another program logs shots."""
         with self._explained(path), closing(sqlite3.connect(path)) as copy:

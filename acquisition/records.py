@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import io
 import re
+import threading
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -34,6 +35,26 @@ class StoredName(NamedTuple):
         if not (match := _STORED_NAME.fullmatch(name)):
             return None
         return cls(int(match[1]), match[2], match[4] if match[3] == _NAMED else None)
+
+
+class Recent:
+    """The records last decoded, up to a size in bytes. The newest stays whatever its size."""
+
+    def __init__(self, size: int) -> None:
+        self._room = size
+        self._records: dict[object, Record] = {}
+        self._lock = threading.Lock()
+
+    def get(self, key: object) -> Record | None:
+        return self._records.get(key)
+
+    def keep(self, key: object, record: Record) -> None:
+        with self._lock:
+            if key not in self._records:
+                self._room -= len(record.raw)
+                self._records[key] = record
+            while self._room < 0 and len(self._records) > 1:
+                self._room += len(self._records.pop(next(iter(self._records))).raw)
 
 
 def digest(content: bytes) -> str:

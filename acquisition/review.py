@@ -5,7 +5,7 @@ from __future__ import annotations
 import threading
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -30,19 +30,31 @@ _SPOILING = ("no-arrival", "source-position", "reversed-spread")
 class Review:
     """Picks and checks a survey. `refresh` redoes only what has changed."""
 
-    def __init__(self, survey: Survey, progress: Callable[[int, int], None] | None = None) -> None:
-        """`progress` is told how many shots are done, of how many, during long refreshes."""
+    def __init__(
+        self,
+        survey: Survey,
+        progress: Callable[[int, int], None] | None = None,
+        *,
+        lazy: bool = False,
+        unit: str | None = None,
+    ) -> None:
+        """`progress` hears how many shots are done, of how many. `lazy` skips the first refresh.
+
+        `unit` is for the lengths in messages, and by default the survey's.
+        """
         self.survey = survey
         self.results: Mapping[int, ShotCheck] = _Results(self)
         """Each shot's check by shot number, as of the last refresh."""
-        self._progress = progress
+        self._progress, self._unit = progress, unit
         self._cache = None if survey.is_scratch else ReadingCache(survey.folder)
         self._lock = threading.RLock()
         self._shots: dict[int, Shot] = {}
         self._readings: dict[int, tuple[object, ShotReading | Finding]] = {}
-        self._settings: tuple[object, ...] = ()
+        self._settings: tuple[Any, ...] = ()
         self._revision: tuple[int, int] | None = None
-        self.refresh()
+        self._check = SurveyCheck()
+        if not lazy:
+            self.refresh()
 
     def refresh(self) -> list[int]:
         """Catch up with the survey, and return the numbers of the shots that are new or edited."""
@@ -50,7 +62,8 @@ class Review:
             revision = self.survey.revision
             if revision == self._revision:
                 return []
-            limits, unit, phase = tolerances(self.survey), self.survey.units, self._phase()
+            limits, phase = tolerances(self.survey), picked_phase(self.survey)
+            unit = self._unit or self.survey.units
             if (limits, unit, phase) != self._settings:
                 self._settings, self._shots = (limits, unit, phase), {}
                 self._check = SurveyCheck(limits, unit)
@@ -117,9 +130,6 @@ class Review:
             found |= named_lines(name, times.select(np.isin(times.shot, shots)))
         return found
 
-    def _phase(self) -> str:
-        return picked_phase(self.survey)
-
     def _take_in(self, shot: Shot) -> bool:
         number = shot.number
         inputs = self._inputs(shot)
@@ -147,7 +157,7 @@ class Review:
         if self._cache and (cached := self._cache.load(shot.number, inputs)):
             return cached
         try:
-            reading = read_shot(self.survey.gather(shot), shot.picks, phase=self._phase())
+            reading = read_shot(self.survey.gather(shot), shot.picks, phase=self._settings[2])
         except (SurveyError, DriverError) as error:
             cause, _, action = str(error).rstrip(".").rpartition(". ")
             return Finding(code="unreadable", severity="reshoot", message=cause, action=action)
@@ -164,7 +174,7 @@ class Review:
                 return _with_damage(shot, _unchecked(shot, _no_picks(shot), reading))
             check = self._check
             if not shot.in_use:  # Judged alone, so that it cannot sway the others.
-                check = SurveyCheck(tolerances(self.survey), self.survey.units)
+                check = SurveyCheck(*self._settings[:2])
                 check.put(number, reading, shot.time_shift)
             try:
                 return _with_damage(shot, check.result(number))

@@ -9,7 +9,11 @@ from acquisition.errors import SurveyError
 from acquisition.survey import Survey
 from processing.checks import Tolerances
 
-CHOICES = {"units": ("m", "ft"), "phase": ("onset", "trough", "peak")}
+CHOICES = {
+    "units": ("m", "ft"),
+    "phase": ("onset", "trough", "peak"),
+    "positions": ("ask", "plan"),
+}
 """Settings that take one of a few words. The first is the default."""
 
 

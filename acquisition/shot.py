@@ -36,6 +36,8 @@ class Shot:
     recorded: datetime | None
     instrument: str | None
     source_point: float | None
+    stack: int | None
+    """Blows summed by the recorder."""
     channels: tuple[int, ...]
     """The numbers of its seismic channels."""
     damage: tuple[str, ...]
@@ -108,6 +110,7 @@ def header_of(record: Record) -> dict[str, Any]:
         "instrument": record.instrument,
         "source_line": record.source_line,
         "source_point": record.source_point,
+        "stack": record.stack,
         "channels": list(channels),
         "damage": [str(damage) for damage in record.damage],
         "source": source,
@@ -152,6 +155,7 @@ def build_shot(row: RecordRow, changes: Iterable[Change]) -> Shot:
         recorded=datetime.fromisoformat(header["recorded"]) if header["recorded"] else None,
         instrument=header["instrument"],
         source_point=header["source_point"],
+        stack=header["stack"],
         channels=tuple(header["channels"]),
         damage=tuple(header["damage"]),
         header_source=source,

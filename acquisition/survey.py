@@ -26,6 +26,10 @@ from drivers.record import Record
 from processing.gather import Gather
 from processing.units import LengthUnit
 
+# Bytes of records kept decoded. Loose files are all logged first and picked next, so more are kept.
+_KEPT_DECODED = 4_000_000
+_KEPT_IN_SCRATCH = 64_000_000
+
 
 class Added(NamedTuple):
     shot: Shot
@@ -48,7 +52,7 @@ class Survey:
         self._history = History()
         self._lock = threading.RLock()
         self._batch: list[Change] | None = None
-        self._latest: tuple[tuple[object, ...], Record] | None = None
+        self._decoded = records.Recent(_KEPT_IN_SCRATCH if is_scratch else _KEPT_DECODED)
 
     @classmethod
     def open(cls, folder: str | os.PathLike[str], *, create: bool = False) -> Self:
@@ -80,6 +84,19 @@ class Survey:
     def exists(folder: str | os.PathLike[str]) -> bool:
         """Whether a folder holds a survey's database."""
         return Path(folder, DATABASE_NAME).is_file()
+
+    @classmethod
+    def lost_database(cls, folder: str | os.PathLike[str]) -> bool:
+        """Whether a folder holds a survey's records, but no database."""
+        return not cls.exists(folder) and bool(_stored_records(Path(folder)))
+
+    def require_writable(self) -> None:
+        """Find out before the first shot, not after it, that nothing can be saved here."""
+        probe = self.folder / RECORDS / ".writable"
+        records.store(probe, b"\0")
+        probe.unlink(missing_ok=True)
+        with self._lock:
+            self._database.require_writable()
 
     def close(self) -> None:
         with self._lock:
@@ -129,7 +146,7 @@ class Survey:
             row = records.new_row(record, sha256, history.last_record + 1, name)
             records.store(self.folder / RECORDS / row.stored_as, record.raw, synced=self._synced)
             self._database.add_record(row)
-            self._latest = (sha256, None, None), record
+            self._decoded.keep((sha256, None, None), record)
         with self._current() as history:
             return Added(history.shot(history.numbers[sha256]), new=True)
 
@@ -148,13 +165,12 @@ class Survey:
         """Decode a shot's record, with its overrides of sample interval and delay."""
         shot = self.shot(shot)
         wanted = shot.sha256, shot.interval, shot.delay_sign
-        latest = self._latest
-        if latest and latest[0] == wanted:
-            return latest[1]
+        if record := self._decoded.get(wanted):
+            return record
         path = self.record_path(shot)
         content = records.fetch(path, shot.sha256)
         record = records.decode(content, path, interval=shot.interval, delay_sign=shot.delay_sign)
-        self._latest = wanted, record
+        self._decoded.keep(wanted, record)
         return record
 
     def gather(self, shot: Shot | int) -> Gather:
@@ -196,7 +212,7 @@ class Survey:
                 near = (row for key in address.lookup_keys() for row in rows_by_key[key])
                 meant = sorted({row.number for row in near if address.matches(row)})
                 self._log(description, [Change(n, *item) for n in meant for item in fields.items()])
-                if not meant or address == (None, None, None):
+                if not meant or (among is None and address == (None, None, None)):
                     kept = {"address": address, "after": history.last_record, "fields": fields}
                     self._log(description, [Change(None, AWAITED, kept)])
                 if not meant:

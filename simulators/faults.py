@@ -29,7 +29,7 @@ _SIZES: dict[str, tuple[float, float] | None] = {
 }
 FAULTS = tuple(_SIZES)
 WIRE_FAULTS = FAULTS[FAULTS.index("lost-bytes") :]
-_CHANNEL_COUNTS = {"dead": 1, "noisy": 1, "reversed": 1, "swapped": 2}
+CHANNEL_COUNTS = {"dead": 1, "noisy": 1, "reversed": 1, "swapped": 2}
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class Fault:
     def __post_init__(self) -> None:
         if self.kind not in FAULTS:
             raise ValueError(f"no fault is called {self.kind!r}: choose from {', '.join(FAULTS)}")
-        if self.channels and self.kind not in _CHANNEL_COUNTS:
+        if self.channels and self.kind not in CHANNEL_COUNTS:
             raise ValueError(f"the fault {self.kind} takes no channel")
         if self.kind == "swapped" and len(self.channels) not in (0, 2):
             raise ValueError("the fault swapped takes two channels")
@@ -64,8 +64,37 @@ def settle(
     spacing: float = 1.0,
 ) -> tuple[Fault, ...]:
     """The faults with every size and channel decided."""
-    given = (Fault(fault) if isinstance(fault, str) else fault for fault in faults)
-    return tuple(_with_channels(_with_size(f, random, spacing), random, channels) for f in given)
+    sized = (_with_size(_named(fault), random, spacing) for fault in faults)
+    return tuple(_with_channels(fault, random, channels) for fault in sized)
+
+
+def of_the_wire(faults: Iterable[Fault | str]) -> list[Fault]:
+    """Those that befall a record's bytes after it was recorded."""
+    return [fault for fault in map(_named, faults) if fault.kind in WIRE_FAULTS]
+
+
+def garble(data: bytes, faults: Iterable[Fault], random: np.random.Generator) -> bytes:
+    """The bytes as a bad line would deliver them."""
+    for fault in faults:
+        size = fault.size or 0.0
+        count = min(math.ceil(size), len(data) // 4)
+        at = int(len(data) * random.uniform(0.25, 0.75))
+        match fault.kind:
+            case "lost-bytes":
+                data = data[:at] + data[at + count :]
+            case "corrupt-bytes":
+                flips = random.integers(1, 256, count, dtype=np.uint8)
+                wrong = np.frombuffer(data[at : at + count], np.uint8) ^ flips
+                data = data[:at] + wrong.tobytes() + data[at + count :]
+            case "line-noise":
+                data = random.bytes(math.ceil(size)) + data
+            case "cut-off":
+                data = data[: int(len(data) * size)]
+    return data
+
+
+def _named(fault: Fault | str) -> Fault:
+    return Fault(fault) if isinstance(fault, str) else fault
 
 
 def _with_size(fault: Fault, random: np.random.Generator, spacing: float) -> Fault:
@@ -81,7 +110,7 @@ def _with_size(fault: Fault, random: np.random.Generator, spacing: float) -> Fau
 
 
 def _with_channels(fault: Fault, random: np.random.Generator, count: int) -> Fault:
-    needed = _CHANNEL_COUNTS.get(fault.kind, 0)
+    needed = CHANNEL_COUNTS.get(fault.kind, 0)
     if needed > count or not all(1 <= channel <= count for channel in fault.channels):
         raise ValueError(f"the fault {fault.kind} needs channels between 1 and {count}")
     if fault.channels or not needed:

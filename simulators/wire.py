@@ -12,9 +12,9 @@ from typing import Self
 import numpy as np
 
 from simulators.ends import SocketEnd, TerminalEnd
-from simulators.faults import WIRE_FAULTS, Fault, settle
+from simulators.faults import Fault, garble, of_the_wire, settle
 
-_BITS_PER_BYTE = 10  # start, eight data, stop
+BITS_PER_BYTE = 10  # start, eight data, stop
 _TICK = 0.01
 _DRAIN_TIME = 5.0  # seconds that a listener gets to take the last bytes before a hang-up
 
@@ -55,8 +55,7 @@ class Wire:
     def send(self, data: bytes, faults: Iterable[Fault | str] = (), seed: int = 0) -> None:
         """Send one record once there is a listener, with those of `faults` that befall a wire."""
         random = np.random.default_rng(seed)
-        named = (Fault(fault) if isinstance(fault, str) else fault for fault in faults)
-        settled = settle((fault for fault in named if fault.kind in WIRE_FAULTS), random)
+        settled = settle(of_the_wire(faults), random)
         data = garble(data, settled, random)
         for fault in settled:
             if fault.kind in ("stall", "unplug"):
@@ -115,7 +114,7 @@ class Wire:
 
     def _write(self, data: bytes) -> None:
         rest = memoryview(data)
-        byte_time = _BITS_PER_BYTE / self._baud if self._baud else 0.0
+        byte_time = BITS_PER_BYTE / self._baud if self._baud else 0.0
         most = math.ceil(_TICK / byte_time) if byte_time else len(data)
         due = time.monotonic()
         while rest:
@@ -127,23 +126,3 @@ class Wire:
             rest = rest[written:]
             due += written * byte_time
             self._pause(due - time.monotonic() if written else _TICK / 10)
-
-
-def garble(data: bytes, faults: Iterable[Fault], random: np.random.Generator) -> bytes:
-    """The bytes as a bad line would deliver them."""
-    for fault in faults:
-        size = fault.size or 0.0
-        count = min(math.ceil(size), len(data) // 4)
-        at = int(len(data) * random.uniform(0.25, 0.75))
-        match fault.kind:
-            case "lost-bytes":
-                data = data[:at] + data[at + count :]
-            case "corrupt-bytes":
-                flips = random.integers(1, 256, count, dtype=np.uint8)
-                wrong = np.frombuffer(data[at : at + count], np.uint8) ^ flips
-                data = data[:at] + wrong.tobytes() + data[at + count :]
-            case "line-noise":
-                data = random.bytes(math.ceil(size)) + data
-            case "cut-off":
-                data = data[: int(len(data) * size)]
-    return data

@@ -3,18 +3,22 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 
 import numpy as np
 
 from acquisition.disk import safe_name
+from acquisition.errors import SurveyError
 from acquisition.office.folder import Writer
 from acquisition.office.manifest import Progress
 from acquisition.review import Review, named_lines
 from acquisition.shot import Shot
 from acquisition.survey import Survey
+from drivers.errors import DriverError
+from processing.errors import CannotAnswer
 from processing.traveltimes import TravelTimes
 
 
@@ -27,6 +31,20 @@ class Output:
     faults: list[str] = field(default_factory=list)
     """Data that is damaged, or that a format cannot hold."""
 
+    @contextmanager
+    def leaving_out_on_failure(self, what: str) -> Iterator[None]:
+        """One file's trouble must not keep the rest from the office. A failing disk stops all."""
+        try:
+            yield
+        except CannotAnswer as error:
+            self.notes.append(f"Left out, {what}: {error}")
+        except (SurveyError, DriverError) as error:
+            self.faults.append(f"Left out, {what}: {error}")
+        except OSError:
+            raise
+        except Exception as error:
+            self.faults.append(f"Left out, {what}: Timebreak failed ({error!r}). Please report it.")
+
 
 @dataclass
 class Contents:
@@ -37,6 +55,10 @@ class Contents:
     progress: Progress
     outputs: dict[str, Output] = field(default_factory=dict)
     """Of the parts so far."""
+
+    @property
+    def name(self) -> str:
+        return self.survey.folder.resolve().name
 
     @cached_property
     def shots(self) -> list[Shot]:

@@ -22,8 +22,6 @@ from acquisition.office.originals import refuse_to_lose_work, stored_records, su
 from acquisition.office.picks import picks_part
 from acquisition.office.sps import sps_part
 from acquisition.survey import Survey
-from drivers.errors import DriverError
-from processing.errors import CannotAnswer
 
 # The records go first: if the disk fills, what cannot be made again is on it.
 PARTS: Mapping[str, Part] = {
@@ -94,22 +92,9 @@ def _snapshot(survey: Survey) -> Iterator[Survey]:
             yield frozen
 
 
-@contextmanager
-def _left_out_on_failure(what: str, output: Output) -> Iterator[None]:
-    """One part's trouble must not keep the rest from the office. A failing disk does stop all."""
-    try:
-        yield
-    except (SurveyError, DriverError, CannotAnswer) as error:
-        output.faults.append(f"Left out, {what}: {error}")
-    except OSError:
-        raise
-    except Exception as error:
-        output.faults.append(f"Left out, {what}: Timebreak failed ({error!r}). Please report it.")
-
-
 def _planned(name: str, part: Part, contents: Contents) -> Output:
     output = Output()
-    with _left_out_on_failure(name, output):
+    with output.leaving_out_on_failure(name):
         output = part(contents)
     return output
 
@@ -125,7 +110,7 @@ def _write(contents: Contents, target: PackageFolder) -> Exported:
         if name in records and target.holds(name, records[name].sha256):
             manifest.files[name] = target.entry(name, part, records[name].sha256)
             continue
-        with _left_out_on_failure(name, outputs[part]):
+        with outputs[part].leaving_out_on_failure(name):
             manifest.files[name] = target.write(name, part, outputs[part].files[name])
     revision = list(contents.survey.revision)
     for part, output in outputs.items():
@@ -161,8 +146,7 @@ def _readme(manifest: Manifest, warnings: list[str], contents: Contents) -> str:
     lines = [
         README_TITLE,
         "",
-        f"Survey {contents.survey.folder.resolve().name}: {len(contents.shots)} record(s), "
-        f"{rejected} rejected.",
+        f"Survey {contents.name}: {len(contents.shots)} record(s), {rejected} rejected.",
         "To check that nothing is missing or changed: timebreak verify FOLDER",
         f"or, without Timebreak: sha256sum -c {_CHECKSUMS}",
         *warnings,

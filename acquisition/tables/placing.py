@@ -155,7 +155,7 @@ class Placer:
     def sps(self, paths: Sequence[Path]) -> str:
         sps = read_sps(paths, self.unit, tell=self.tell)
         layouts = sps.layouts() or self._by_header_points(sps)
-        self.survey.set(SPS_KEY, Sps.from_json(self.survey.get(SPS_KEY)).joined(sps).as_json())
+        keep_sps(self.survey, sps)
         placed = self._place(layouts)
         return f"{len(sps.sources)} source and {len(sps.receivers)} receiver points; {placed}"
 
@@ -255,6 +255,11 @@ class Placer:
         traces = seismic_channels(self.survey.record(shot))
         points = {c: t.receiver_point for c, t in traces.items() if t.receiver_point is not None}
         return shot.source_point, points
+
+
+def keep_sps(survey: Survey, sps: Sps) -> None:
+    """Store SPS with what is there already, so that an export can give its numbers back."""
+    survey.set(SPS_KEY, Sps.from_json(survey.get(SPS_KEY)).joined(sps).as_json())
 
 
 def _header_x(shot: Shot) -> tuple[float | None, dict[int, float]]:

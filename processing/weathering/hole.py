@@ -133,7 +133,7 @@ def _answers(data: HoleTimes, used: np.ndarray, fit: LayerFit) -> HoleSurvey:
         )
         for n in range(count)
     )
-    top_seen = count == 1 or bool(bases[0] - depths.min() > 2 * errors[count])
+    top_seen = count == 1 or bool(bases[0] - depths.min() > 3 * errors[count])
     beneath = _sub_weathering(1 / slowness)
     v0 = None
     if beneath is not None and (top_seen or beneath > 1):

@@ -60,6 +60,11 @@ def encode_nimbus(shot: Shot) -> bytes:
     It has ten bits a sample and no positions. The thumbwheels hold the date and the shot number.
     An interval that SEG-D cannot state is written as the nearest that it can.
     """
+    return b"".join(nimbus_blocks(shot))
+
+
+def nimbus_blocks(shot: Shot) -> list[bytes]:
+    """The record as it lies on tape: the headers, then each trace."""
     known_interval = any(math.isclose(shot.interval, known) for known in NIMBUS_INTERVALS)
     if shot.samples.shape != (NIMBUS_CHANNELS, NIMBUS_SAMPLES) or not known_interval:
         raise ValueError(
@@ -75,16 +80,16 @@ def encode_nimbus(shot: Shot) -> bytes:
     gains = np.ceil(np.log2(np.maximum(peaks, 1e-9))).astype(int)
     base = int(gains.max()) - 15
     gains = np.maximum(gains, base)
-    parts = [
-        _general_block(shot, "8015", thumbwheels, ticks, sets=1, further=0),
-        _descriptor(shot, 1, _SEISMIC, NIMBUS_CHANNELS, ticks, exponent=base) + bytes(6),
-    ]
+    general = _general_block(shot, "8015", thumbwheels, ticks, sets=1, further=0)
+    descriptor = _descriptor(shot, 1, _SEISMIC, NIMBUS_CHANNELS, ticks, exponent=base)
+    blocks = [general + descriptor + bytes(6)]
     for channel, (samples, gain) in enumerate(zip(shot.samples, gains, strict=True), 1):
         counts = np.clip(np.rint(samples / 2.0**gain * 512), -_TEN_BITS, _TEN_BITS).astype(int)
         words = np.where(counts < 0, counts * 64 + 0xFFFF, counts * 64).reshape(-1, 4)
         groups = np.column_stack([np.full(len(words), (gain - base) * 0x1111), words])
-        parts += [_trace_header(shot, 1, channel, extensions=0), groups.astype(">u2").tobytes()]
-    return b"".join(parts)
+        header = _trace_header(shot, 1, channel, extensions=0)
+        blocks.append(header + groups.astype(">u2").tobytes())
+    return blocks
 
 
 def _general_block(

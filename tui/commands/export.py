@@ -14,8 +14,9 @@ from acquisition.office import PARTS, export_package
 from tui.options import NEEDS_ATTENTION, JsonOption, SurveyArgument, UnitsOption, chosen_units
 from tui.output import counted, say, say_json
 from tui.progress import progress
+from tui.report import report_part
 
-_PARTS = {**PARTS}
+_PARTS = {**PARTS, "report": report_part}
 
 
 def command(

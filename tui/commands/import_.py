@@ -1,5 +1,6 @@
 """`timebreak import`: takes the crew's tables, or a plain spread, into a survey."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -7,9 +8,18 @@ import typer
 
 from acquisition import Shot, Survey
 from acquisition.errors import SurveyError
-from acquisition.tables import SYSTEM_KEY, Projection, TableKind, import_tables, place_spread
+from acquisition.plan import Plan, save_plan
+from acquisition.tables import (
+    SYSTEM_KEY,
+    Projection,
+    TableKind,
+    import_tables,
+    place_spread,
+    read_sps,
+)
+from acquisition.tables.placing import keep_sps
 from tui.options import SurveyArgument, UnitsOption, chosen_units
-from tui.output import complain, say
+from tui.output import complain, counted, say
 from tui.spread_options import FirstGeophoneOption, ShotsOption, SpacingOption, chosen_spread
 
 
@@ -45,6 +55,9 @@ def command(
             help="The map system of eastings and northings, and for latitudes. Default: UTM.",
         ),
     ] = None,
+    plan: Annotated[
+        bool, typer.Option("--plan", help="Take the SPS files as the plan of shots to be fired.")
+    ] = False,
     units: UnitsOption = None,
 ) -> None:
     """Take in positions, elevations, boreholes, SPS or picks. 'timebreak undo' takes one back.
@@ -66,6 +79,7 @@ def command(
       timebreak import line1 --first-geophone 0 --spacing 5 --shots -2.5,57.5,117.5
       timebreak import line1 geometry.csv topography.txt
       timebreak import line1 line1.sps line1.rps line1.xps --system EPSG:32633
+      timebreak import line2 preplot.sps --plan
       timebreak import line1 picks.sgt
     """
     if not tables and system is None and (first_geophone, spacing, shots) == (None, None, None):
@@ -85,6 +99,9 @@ def command(
             _set_system(survey, projection)
         if spread:
             say(f"Spread: {place_spread(survey, spread, among, line)}.")
+        if plan:
+            say(_import_plan(survey, tables or [], unit.value))
+            return
         for done in import_tables(
             survey, tables or [], unit.value, kind=kind, line=line, among=among, tell=complain
         ):
@@ -107,6 +124,19 @@ def _chosen_shots(survey: Survey, records: str | None) -> list[Shot] | None:
             raise SurveyError(f"--records cannot hold {run!r}. Write numbers such as 1-3,5.")
         shots += map(survey.shot, numbers)
     return shots
+
+
+def _import_plan(survey: Survey, paths: list[Path], unit: str) -> str:
+    if not paths:
+        raise SurveyError("--plan needs SPS files. Name the S, R and X files.")
+    sps = read_sps(paths, unit, tell=complain)
+    if not sps.relations:
+        raise SurveyError("A plan needs the X file, which gives each shot its spread. Name it too.")
+    plan = Plan.from_layouts(sps.layouts(), survey.get(SYSTEM_KEY))
+    with survey.editing(f"Imported the plan from {paths[0].name}"):
+        save_plan(survey, plan)
+        keep_sps(survey, replace(sps, relations=[]))
+    return f"The plan now has {counted(len(plan.shots), 'shot')}."
 
 
 def _set_system(survey: Survey, projection: Projection) -> None:

@@ -1,0 +1,51 @@
+"""Which port or folder a survey's records come from."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from acquisition.errors import SurveyError
+from acquisition.survey import Survey
+from drivers.links import FolderLink, GpsReceiver, LineSettings, SerialLink
+from drivers.links.events import Link
+
+_KEY = "connection"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Connection:
+    """A port or a folder, and perhaps a GPS. Making one opens nothing."""
+
+    port: str | None = None
+    folder: str | None = None
+    line: LineSettings = field(default_factory=LineSettings)
+    protocol: Any = "raw"
+    gps_port: str | None = None
+    gps_baud: int = 4800
+
+    def __post_init__(self) -> None:
+        if bool(self.port) == bool(self.folder):
+            raise SurveyError(
+                "Name either a port (--port) or a folder (--watch). 'timebreak ports' lists ports."
+            )
+        if self.port and self.port == self.gps_port:
+            raise SurveyError(f"{self.port} cannot serve both the seismograph and the GPS.")
+
+    @classmethod
+    def remembered(cls, survey: Survey) -> Connection | None:
+        """The one last used. On another laptop its port may be something else: ask before use."""
+        stored = survey.get(_KEY)
+        return cls(**stored | {"line": LineSettings(**stored["line"])}) if stored else None
+
+    def remember(self, survey: Survey) -> None:
+        if survey.get(_KEY) != asdict(self):
+            survey.set(_KEY, asdict(self), f"Listening to {self.port or self.folder}")
+
+    def link(self) -> Link:
+        if self.port:
+            return SerialLink(self.port, self.line, self.protocol)
+        return FolderLink(str(self.folder))
+
+    def gps(self) -> GpsReceiver | None:
+        return GpsReceiver(self.gps_port, self.gps_baud) if self.gps_port else None

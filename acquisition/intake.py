@@ -1,0 +1,114 @@
+"""Logging the records in files, folders and tape images."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import drivers
+from acquisition.arrivals import Arrival, KeptAside, Logged, replace_earlier
+from acquisition.survey import Survey
+from drivers.errors import DriverError, FormatError
+
+# What lies beside records in a crew's folder. These are named, but count as no damage.
+_COMPANION_SUFFIX = re.compile(
+    r"\.(csv|db|docx?|gpx|ini|jpe?g|json|kml|log|md|npz|pdf|png|sgt|txt|vs|xlsx?)", re.IGNORECASE
+)
+_RECORD_SUFFIX = re.compile(r"\.(se?g\w*|su|fcnt|tap)", re.IGNORECASE)
+_NOT_TEXT = re.compile(rb"[\x00-\x08\x0e-\x1f]")
+
+
+@dataclass(frozen=True)
+class NotRead:
+    """A file that gave no record."""
+
+    message: str
+    harmless: bool = False
+    """It is a note, table or picture that happened to lie in a folder of records."""
+
+
+def add_files(
+    survey: Survey, paths: Iterable[Path], *, leave: Iterable[Path] = ()
+) -> Iterator[Arrival | NotRead]:
+    """Log every record in these files and folders, except the files in `leave`.
+
+    A file that cannot be read is reported, and the others are still logged.
+    """
+    left = {path.resolve() for path in (*leave, survey.folder)}
+    for path in paths:
+        if not path.is_dir():
+            yield from _add_file(survey, path, in_folder=False)
+            continue
+        entries = list(_files_in(path, left))
+        if not entries:
+            yield NotRead(f"{path}: the folder holds no files. Check the path.")
+        for entry in entries:
+            if isinstance(entry, NotRead):
+                yield entry
+            else:
+                yield from _add_file(survey, entry, in_folder=True)
+
+
+def natural_order(path: Path) -> list[str | int]:
+    """A sort key that puts 2.dat before 10.dat."""
+    parts = re.split(r"([0-9]+)", path.name.casefold())
+    return [int(part) if index % 2 else part for index, part in enumerate(parts)]
+
+
+def _files_in(folder: Path, left: set[Path]) -> Iterator[Path | NotRead]:
+    try:
+        entries = sorted(folder.iterdir(), key=natural_order)
+    except OSError as error:
+        yield NotRead(f"{folder}: cannot be listed ({error.strerror}). Check its permissions.")
+        return
+    left.add(folder.resolve())  # A link back to here must not loop.
+    for entry in entries:
+        if entry.name.startswith(".") or entry.resolve() in left:
+            continue
+        if not entry.is_dir():
+            yield entry
+        elif Survey.exists(entry):
+            yield NotRead(f"{entry}: passed over, as it is a survey of its own.", harmless=True)
+        else:
+            yield from _files_in(entry, left)
+
+
+def _add_file(survey: Survey, path: Path, in_folder: bool) -> Iterator[Arrival | NotRead]:
+    skipped: list[drivers.Skipped] = []
+    count = 0
+    try:
+        for record in drivers.read(path, on_skipped=skipped.append):
+            yield from _kept_aside(survey, path, skipped)
+            shot, new = survey.add(record, path.name)
+            count += 1
+            if new:
+                replace_earlier(survey, shot)
+            yield Logged(shot, new, path.name)
+        yield from _kept_aside(survey, path, skipped)
+    except FormatError as error:
+        if in_folder and not count and _is_companion(path):
+            yield NotRead(f"{path}: passed over, as it is not a seismic record.", harmless=True)
+        else:
+            yield NotRead(str(error))
+    except DriverError as error:
+        yield NotRead(str(error))
+
+
+def _kept_aside(survey: Survey, path: Path, skipped: list[drivers.Skipped]) -> Iterator[KeptAside]:
+    while skipped:
+        piece = skipped.pop(0)
+        cause = f"{path}, from byte {piece.offset}: {piece.cause}"
+        place = None if survey.is_scratch else survey.keep_aside(piece.data, path.name)
+        yield KeptAside(len(piece.data), cause, place)
+
+
+def _is_companion(path: Path) -> bool:
+    if _COMPANION_SUFFIX.fullmatch(path.suffix):
+        return True
+    if _RECORD_SUFFIX.fullmatch(path.suffix):
+        return False
+    with path.open("rb") as file:
+        start = file.read(4096)
+    return bool(start) and not _NOT_TEXT.search(start)

@@ -1,0 +1,169 @@
+"""Making a new database from the stored records and whatever the old one still yields."""
+
+from __future__ import annotations
+
+import sqlite3
+from collections.abc import Callable
+from contextlib import closing, suppress
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, TypeVar
+
+from acquisition import records
+from acquisition.database import DATABASE_NAME, Database, Edit, NewerSurvey, RecordRow
+from acquisition.disk import sync_folder
+from acquisition.errors import SurveyError
+from acquisition.history import History
+from acquisition.intake import natural_order
+from acquisition.records import RECORDS, StoredName
+from drivers.errors import DriverError
+
+Row = TypeVar("Row")
+
+# After this many unreadable rows in a run, the rest of the table is taken to be gone.
+_LONGEST_GAP = 5000
+
+
+@dataclass
+class Rebuilt:
+    """What a rebuild saved, and what it could not."""
+
+    shots: int = 0
+    edits: int = 0
+    lost: list[str] = field(default_factory=list)
+    old_database: Path | None = None
+    """Where the old database was put. It is never deleted."""
+
+
+def rebuild(folder: Path) -> Rebuilt:
+    """Rebuild a survey's database. No other program may have the survey open."""
+    path = folder / DATABASE_NAME
+    files = [p for p in (folder / RECORDS).glob("*") if p.is_file() and p.name[0] != "."]
+    if not files and not path.exists():
+        raise SurveyError(f"{folder}: there is no survey here, and no records. Check the path.")
+    _refuse_newer(path)
+    old_rows, _ = _salvage(path, "record", RecordRow.parse)
+    old_edits, edits_whole = _salvage(path, "edit", Edit.parse)
+    outcome = Rebuilt()
+    rows = _rows_of(files, old_rows, outcome)
+    edits = _sound_edits(old_edits, rows)
+    outcome.shots, outcome.edits = len(rows), len(edits)
+    if not edits_whole or len(edits) < len(old_edits):
+        outcome.lost.append(
+            f"{'Some of the' if edits else 'Any'} edits are lost: positions, plan, manual picks, "
+            "corrections, notes and settings. Import the tables again, and look through the log."
+        )
+    fresh = folder / f".{DATABASE_NAME}.rebuilding"
+    _write(fresh, rows, edits)
+    outcome.old_database = _set_aside(path)
+    fresh.replace(path)
+    sync_folder(folder)
+    return outcome
+
+
+def _refuse_newer(path: Path) -> None:
+    try:
+        if path.exists():
+            Database(path).close()
+    except NewerSurvey:
+        raise
+    except SurveyError:
+        return
+
+
+def _salvage(path: Path, table: str, parse: Callable[[Any], Row]) -> tuple[list[Row], bool]:
+    """The rows that can still be read, one by one, and whether that is all of them."""
+    rows: list[Row] = []
+    if not path.exists():
+        return rows, False
+    with suppress(sqlite3.Error), closing(sqlite3.connect(path)) as connection:
+        connection.execute("PRAGMA writable_schema = ON")  # Lets a cut-off file be read.
+        query = f"SELECT * FROM {table} WHERE number >= ? ORDER BY number LIMIT 1"
+        number, failures, whole = 1, 0, True
+        while failures < _LONGEST_GAP:
+            try:
+                if (row := connection.execute(query, (number,)).fetchone()) is None:
+                    return rows, whole
+                rows.append(parse(row))
+                number, failures = max(row[0], number) + 1, 0
+            except (sqlite3.Error, ValueError, TypeError):
+                number, failures, whole = number + 1, failures + 1, False
+    return rows, False
+
+
+def _rows_of(files: list[Path], old_rows: list[RecordRow], outcome: Rebuilt) -> list[RecordRow]:
+    old = {row.sha256: row for row in old_rows}
+    found: dict[str, RecordRow] = {}
+    for path in sorted(files, key=natural_order):
+        try:
+            row = records.recovered_row(path)
+        except (DriverError, OSError) as error:
+            outcome.lost.append(f"Not recovered: {error}")
+            continue
+        name = StoredName.parse(path.name)
+        if name and not row.sha256.startswith(name.sha256_start):
+            outcome.lost.append(f"{path}: its bytes have changed. It is logged as it now is.")
+        if known := old.get(row.sha256):
+            row = replace(row, number=known.number, file=known.file, received=known.received)
+        found.setdefault(row.sha256, row)
+    names = {path.name for path in files}
+    outcome.lost += [
+        f"Shot {row.number}: {RECORDS}/{row.stored_as} is missing. Add the original record again."
+        for row in old_rows
+        if row.sha256 not in found and row.stored_as not in names
+    ]
+    return _numbered(list(found.values()), max((row.number for row in old_rows), default=0))
+
+
+def _numbered(rows: list[RecordRow], highest: int) -> list[RecordRow]:
+    """Rows keep their numbers, which the edits refer to. Any without one of its own go last."""
+    kept: dict[int, RecordRow] = {}
+    spare = max([highest, *(row.number for row in rows)])
+    for row in rows:
+        if row.number < 1 or row.number in kept:
+            spare += 1
+            row = replace(row, number=spare)
+        kept[row.number] = row
+    return [kept[number] for number in sorted(kept)]
+
+
+def _sound_edits(edits: list[Edit], rows: list[RecordRow]) -> list[Edit]:
+    """The edits that replay without error, less their changes to shots that are gone."""
+    present = {row.number: row for row in rows}
+    sound = []
+    for edit in edits:
+        changes = tuple(c for c in edit.changes if c.shot is None or c.shot in present)
+        touched = {change.shot for change in changes if change.shot is not None}
+        with suppress(SurveyError, ValueError, TypeError, KeyError, AttributeError):
+            trial = History()
+            trial.extend([present[n] for n in touched], [replace(edit, changes=changes)])
+            for number in touched:
+                trial.shot(number)
+            sound.append(replace(edit, changes=changes))
+    return sound
+
+
+def _write(path: Path, rows: list[RecordRow], edits: list[Edit]) -> None:
+    for leftover in (path, path.with_name(f"{path.name}-journal")):
+        leftover.unlink(missing_ok=True)
+    with closing(Database(path, create=True)) as database, database.writing():
+        for row in rows:
+            database.add_record(row)
+        numbers: dict[int | None, int] = {}
+        for edit in edits:
+            undoes = numbers.get(edit.undoes)
+            if undoes or not edit.undoes:
+                changes = list(edit.changes)
+                numbers[edit.number] = database.add_edit(
+                    edit.description, changes, undoes, edit.time
+                )
+
+
+def _set_aside(path: Path) -> Path | None:
+    copies = len(list(path.parent.glob(f"{DATABASE_NAME}.old-*")))
+    while (old := path.with_name(f"{DATABASE_NAME}.old-{copies + 1}")).exists():
+        copies += 1
+    journal = path.with_name(f"{path.name}-journal")
+    if journal.exists():  # SQLite would play it into the new file.
+        journal.replace(old.with_name(f"{old.name}-journal"))
+    return path.replace(old) if path.exists() else None

@@ -1,0 +1,1 @@
+"""The decoders, one for each format, and the machinery that they share."""

@@ -1,0 +1,186 @@
+"""The blocks of a SEG-2 file: pointers, trace descriptors, strings and samples."""
+
+from __future__ import annotations
+
+import re
+import struct
+from bisect import bisect_left
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from drivers.formats import samples
+from drivers.formats.limits import MAX_RECORD_BYTES
+from drivers.formats.seg2.keywords import StoredTrace, describe
+from drivers.formats.seg2.strings import StringReader
+from drivers.formats.signatures import SEG2, SEG2_ORDER
+from drivers.formats.walk import BadTrace, Layout, Span, walk_traces
+from drivers.formats.window import Overrides, Short, Waiting, Window, take
+from drivers.record import Damage, Record
+
+_BLOCK_BYTES = 32
+_TRACE_ID = 0x4422
+
+
+class _Descriptor(NamedTuple):
+    count: int
+    codec: samples.Codec
+    strings: dict[str, str]
+    index: int
+    """Its place among the pointers, sorted by offset."""
+
+
+@cache
+def _codecs(order: str) -> dict[int, samples.Codec]:
+    def twenty_bit(data: np.ndarray) -> np.ndarray:
+        groups = data.view(order + "i2").reshape(-1, 5)
+        exponents = samples.nibbles(groups[:, 0], highest_first=False)
+        return (samples.ones_complement(groups[:, 1:]) << exponents).ravel()
+
+    return {
+        1: samples.plain(order + "i2"),
+        2: samples.plain(order + "i4"),
+        3: samples.Codec(10, twenty_bit, group=4, full_scale=32767.0 * 2**15),
+        4: samples.plain(order + "f4"),
+        5: samples.plain(order + "f8"),
+    }
+
+
+class _Seg2Layout(Layout):
+    format = SEG2
+
+    def __init__(self, window: Window) -> None:
+        self.window = window
+        self.order = order = SEG2_ORDER[bytes(window.data[:2])]
+        self.table_bytes, count = struct.unpack_from(order + "2H", window.data, 4)
+        self.count: int = count
+        table = struct.unpack_from(f"{order}{count}I", window.data, _BLOCK_BYTES)
+        self.numbers = {
+            pointer: number
+            for number, pointer in enumerate(table, 1)
+            if _BLOCK_BYTES + 4 * count <= pointer < MAX_RECORD_BYTES
+        }
+        self.pointers = sorted(self.numbers)
+        self.first = self.pointers[0]
+        self.marker = re.compile(re.escape(struct.pack(order + "H", _TRACE_ID)))
+        self.strings = StringReader(order, bytes(window.data[8:14]))
+        self.slip = 0
+        """Bytes added (or, if negative, lost) so far."""
+        self.padded = False
+        """Data blocks are longer than their samples, as their size field says."""
+        self._promise(self.pointers[-1] - self.pointers[-2] if len(self.pointers) > 1 else 0)
+
+    def _promise(self, last_trace_bytes: int) -> None:
+        self.window.promised = self.pointers[-1] + self.slip + last_trace_bytes
+
+    def span(self, at: int, previous: Span | None, hunted: bool) -> Waiting[Span]:
+        window = self.window
+        if not (yield from window.wait(at + _BLOCK_BYTES)):
+            raise Short(at + _BLOCK_BYTES)
+        index = previous.header.index + 1 if previous else 0
+        if index == len(self.pointers):
+            raise BadTrace
+        number = self.numbers[self.pointers[index]]
+        mark, block, size, count, code = struct.unpack_from(self.order + "2H2IB", window.data, at)
+        codec = _codecs(self.order).get(code)
+        if mark != _TRACE_ID or block < _BLOCK_BYTES:
+            raise BadTrace(f"the header of trace {number} is unreadable")
+        if codec is None:
+            raise BadTrace(f"trace {number} has the unknown sample format code {code}")
+        length = codec.length(count)
+        if at + block + length > MAX_RECORD_BYTES:
+            raise BadTrace(
+                f"trace {number} claims {count:,} samples, "
+                f"beyond the limit of {MAX_RECORD_BYTES:,} bytes a record,"
+            )
+        if hunted and not length <= size < length + _BLOCK_BYTES and at not in self.numbers:
+            raise BadTrace
+        if not hunted and not self._fits(index, block + length):
+            raise BadTrace(f"trace {number} claims more samples than there is room for")
+        if count == 0 or (size > 2 * length + block and self._fits(index, block + size, True)):
+            raise BadTrace(f"trace {number} gives {count} samples for {size} bytes")
+        if not (yield from window.wait(at + block)):
+            raise Short(at + block)
+        strings = self.strings.read(bytes(window.data[at + _BLOCK_BYTES : at + block]))
+        step = _channel_step(previous, strings)
+        if hunted:
+            index = self._regain(at, index, step)
+        if self._fits(index, block + size, True) and size > length:
+            self.padded = True
+        if 0 < size - length < (block if self.padded else 4):
+            length = size
+        if index == len(self.pointers) - 1:
+            self._promise(block + length)
+        number = self.numbers[self.pointers[index]]
+        header = _Descriptor(count, codec, strings, index)
+        return Span(at, at + block, at + block + length, number, header, step == 1)
+
+    def _fits(self, index: int, size: int, exactly: bool = False) -> bool:
+        """Whether a trace of this size ends by the next pointer."""
+        if index + 1 == len(self.pointers):
+            return not exactly
+        room = self.pointers[index + 1] - self.pointers[index]
+        return size == room if exactly else size <= room
+
+    def _regain(self, at: int, expected: int, step: int | None) -> int:
+        """Which pointer a trace found out of place belongs to."""
+        place = at - self.slip
+        if place in self.numbers and place >= self.pointers[expected]:
+            return bisect_left(self.pointers, place)
+        if step is not None and 0 < step <= len(self.pointers) - expected:
+            index = expected + step - 1
+        else:
+            later = range(expected, len(self.pointers))
+            index = min(later, key=lambda index: abs(self.pointers[index] - place))
+        self.window.promised = (self.window.promised or 0) + place - self.pointers[index]
+        self.moved, self.slip = at, at - self.pointers[index]
+        return index
+
+    moved = -1
+    """Offset of the last trace that was found out of place."""
+
+    def after(self, span: Span) -> int | None:
+        index = span.header.index + 1
+        return self.pointers[index] + self.slip if index < len(self.pointers) else None
+
+    def in_step(self, previous: Span, at: int) -> bool:
+        if at == self.moved:
+            return False
+        last_two = previous.header.index == len(self.pointers) - 2
+        return at - self.slip in self.numbers or (last_two and at >= self.pointers[-1] + self.slip)
+
+
+def _channel_step(previous: Span | None, strings: dict[str, str]) -> int | None:
+    try:
+        before = previous.header.strings if previous else {}
+        return int(strings["CHANNEL_NUMBER"]) - int(before["CHANNEL_NUMBER"])
+    except (KeyError, ValueError):
+        return None
+
+
+def decode(window: Window, overrides: Overrides) -> Waiting[Record]:
+    layout = _Seg2Layout(window)
+    walk = yield from walk_traces(window, layout)
+    damage = walk.damage(layout.count)
+    raw = window.first(walk.end)
+    if len(layout.pointers) < layout.count:
+        absent = sorted(set(range(1, layout.count + 1)) - set(layout.numbers.values()))
+        lost = f"{len(absent)} of {layout.count} traces cannot be found, first trace {absent[0]}"
+        damage.insert(0, Damage(_BLOCK_BYTES + 4 * (absent[0] - 1), "a pointer is wrong", lost))
+    stored = [
+        StoredTrace(
+            span.number,
+            span.header.codec.decode(raw, span.data, span.header.count),
+            span.header.codec.full_scale,
+            span.header.strings,
+        )
+        for span in sorted(walk.spans, key=lambda span: span.number)
+    ]
+    strings_start = _BLOCK_BYTES + max(layout.table_bytes, 4 * layout.count)
+    if strings_start > layout.first:
+        strings_start = _BLOCK_BYTES + 4 * layout.count
+    strings = layout.strings.read(bytes(take(raw, 0, layout.first)[strings_start:]))
+    record = describe(raw, strings, stored, overrides)
+    record.damage = tuple(damage)
+    return record

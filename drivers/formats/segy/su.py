@@ -1,0 +1,15 @@
+"""Seismic Unix files: SEG-Y traces of IEEE floats, in the byte order of the writing machine."""
+
+from __future__ import annotations
+
+from drivers.formats.samples import plain
+from drivers.formats.segy.traces import FileHeader, decode_shot
+from drivers.formats.signatures import SU, su_order
+from drivers.formats.window import Overrides, Waiting, Window
+from drivers.record import Record
+
+
+def decode(window: Window, overrides: Overrides) -> Waiting[Record]:
+    order = yield from window.attempt(lambda: su_order(window.data, final=window.ended))
+    header = FileHeader(SU, order or "<", plain((order or "<") + "f4"))
+    return (yield from decode_shot(window, header, overrides))

@@ -1,0 +1,244 @@
+"""The traces of SEG-Y and SU: where one shot ends, and what the headers mean."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field
+from typing import Any
+
+from drivers.errors import FormatError
+from drivers.formats.dates import from_day_of_year
+from drivers.formats.limits import MAX_RECORD_BYTES
+from drivers.formats.samples import Codec
+from drivers.formats.search import first_start
+from drivers.formats.segy import fields
+from drivers.formats.signatures import SEGY, SEGY_TRACE_HEADER_BYTES, Format
+from drivers.formats.walk import BadTrace, Layout, Span, walk_traces
+from drivers.formats.window import Overrides, Short, Waiting, Window, is_padding
+from drivers.record import Position, Record, Trace, TraceKind
+
+_KINDS: dict[int, TraceKind] = {4: "time-break", 5: "uphole"}
+# Unknown, seismic, dead, and the pressure and multicomponent sensors of revision 1.
+_SEISMIC_CODES = {0, 1, 2, *range(11, 18)}
+_COUNT_AT = 114
+_RECORD_NUMBER = slice(8, 12)
+_FOOT = 0.3048
+
+
+@dataclass
+class FileHeader:
+    """What all the traces of a file share."""
+
+    format: Format
+    order: str
+    codec: Codec
+    size: int = 0
+    """Bytes before the first trace."""
+    trace_header_bytes: int = SEGY_TRACE_HEADER_BYTES
+    samples: int = 0
+    interval: float = 0.0
+    fields: dict[str, Any] = field(default_factory=dict)
+
+
+class _ShotLayout(Layout):
+    count = None
+    marker_offset = _COUNT_AT
+
+    def __init__(self, window: Window, header: FileHeader) -> None:
+        self.window, self.header = window, header
+        self.format, self.first = header.format, header.size
+        self.table = "trace" if header.format is SEGY else "su"
+        self.opening: Span | None = None
+        self.counts = b""
+        """The sample count and interval of the first trace, as bytes."""
+        stated = window.data[3220:3222] if header.format is SEGY else b""
+        self.marker = re.compile(re.escape(bytes(stated)) if any(stated) else b"(?!)")
+
+    def span(self, at: int, previous: Span | None, hunted: bool) -> Waiting[Span | None]:
+        window, end = self.window, at + self.header.trace_header_bytes
+        if not (yield from window.wait(end)):
+            if previous and self._is_not_ours(window.data[at:], previous):
+                return None
+            raise Short(end)
+        head = fields.unpack(self.table, self.header.order, window.data, at)
+        counts = bytes(window.data[at + _COUNT_AT : at + _COUNT_AT + 4])
+        count = yield from self._count(at, head, counts)
+        if hunted and not _is_sane(head, previous):
+            raise BadTrace
+        if previous and self.opening and _begins_a_shot(head, previous, self.opening):
+            return None
+        size = end - at + self.header.codec.length(count)
+        if at + size > MAX_RECORD_BYTES:
+            raise BadTrace(f"a trace claims {count:,} samples")
+        number = previous.number + 1 if previous else 1
+        if hunted:
+            number += max(round((at - (previous.end if previous else self.first)) / size), 0)
+        head["samples"] = count
+        follows = previous is not None and head["channel"] == previous.header["channel"] + 1
+        span = Span(at, end, at + size, number, head, follows)
+        if self.opening is None:
+            self.opening, self.counts = span, counts
+            self.marker = re.compile(re.escape(counts) if any(counts) else b"(?!)")
+            expected = self.header.fields.get("traces_per_record", 0)
+            expected += self.header.fields.get("auxiliary_traces", 0)
+            window.promised = at + expected * size if expected > 1 else None
+        return span
+
+    def _is_not_ours(self, part: bytes | bytearray, previous: Span) -> bool:
+        """Whether the last few bytes are something other than a cut-off trace of this shot."""
+        number = self.window.data[previous.start : previous.data][_RECORD_NUMBER]
+        if len(part) >= _RECORD_NUMBER.stop and part[_RECORD_NUMBER] != number:
+            return True
+        return is_padding(part) and (len(part) >= _RECORD_NUMBER.stop or any(part))
+
+    def _count(self, at: int, head: dict[str, int], counts: bytes) -> Waiting[int]:
+        """Samples in this trace. Where the file's and the trace's counts differ, look ahead."""
+        own, usual = head["samples"], self.header.samples
+        window, unreadable = self.window, BadTrace("a trace header is unreadable")
+        if self.opening and counts == self.counts:
+            opening = window.data[self.opening.start : self.opening.data]
+            if any(counts) or any(window.data[at : at + len(opening)]) or not any(opening):
+                return self.opening.header["samples"]
+            raise unreadable
+        if self.opening is None and (own == usual or not (own and usual) or usual > 0xFFFF):
+            if own or usual:
+                return usual or own
+            raise BadTrace("no header gives the number of samples")
+        if self.opening and not (own and head["interval_us"] and _is_sane(head, None)):
+            raise unreadable
+        for count in filter(None, (own, usual)):
+            after = at + self.header.trace_header_bytes + self.header.codec.length(count)
+            yield from window.wait(after + _COUNT_AT + 4, unless_quiet=True)
+            following = window.data[after + _COUNT_AT : after + _COUNT_AT + 4]
+            if len(window.data) == after or following[2:] == counts[2:]:
+                return count
+            if first_start(window.data, after, min(after + 1, len(window.data)), final=True):
+                return count
+        if self.opening:
+            raise unreadable
+        return usual
+
+    def after(self, span: Span) -> int:
+        return span.end
+
+    def in_step(self, previous: Span, at: int) -> bool:
+        return at >= previous.end and (at - previous.end) % (previous.end - previous.start) == 0
+
+
+def _is_sane(head: dict[str, int], previous: Span | None) -> bool:
+    if previous and head["coordinate_unit"] != previous.header["coordinate_unit"]:
+        return False
+    return 0 <= head["coordinate_unit"] <= 4 and -1 <= head["trace_kind"] < 256
+
+
+def _begins_a_shot(head: dict[str, int], previous: Span, opening: Span) -> bool:
+    """A new field record number, or where writers leave that alone, other signs of a new shot."""
+    last = previous.header
+    if head["field_record"] != last["field_record"]:
+        return True
+    if previous is opening or _kind(head) != "seismic" or _kind(last) != "seismic":
+        return False
+    if head["channel"] == 1 < last["channel"]:
+        return True
+    source = ("source_x", "source_y", "source_point")
+    stood = all(last[name] == opening.header[name] for name in source)
+    moved = any(head[name] != last[name] for name in source)
+    same_scale = head["coordinate_scalar"] == last["coordinate_scalar"]
+    return stood and moved and same_scale and _kind(opening.header) == "seismic"
+
+
+def _kind(head: dict[str, int]) -> TraceKind:
+    code = head["trace_kind"]
+    return "seismic" if code in _SEISMIC_CODES else _KINDS.get(code, "auxiliary")
+
+
+def decode_shot(window: Window, header: FileHeader, overrides: Overrides) -> Waiting[Record]:
+    """The next shot of a file. Its bytes begin with the file header."""
+    walk = yield from walk_traces(window, _ShotLayout(window, header))
+    damage = walk.damage(None)
+    raw = window.first(walk.end)
+    window.shared = raw[: header.size]
+    unit = _FOOT if header.fields.get("length_unit") == fields.FEET else 1.0
+    traces = [_trace(raw, span, header, overrides) for span in walk.spans]
+    first = next((t for t in traces if t.kind == "seismic"), traces[0]).headers
+    record = Record(
+        format=header.format.name,
+        traces=traces,
+        raw=raw,
+        file_number=first["field_record"] or None,
+        time=from_day_of_year(*(first[n] for n in ("year", "day", "hour", "minute", "second"))),
+        source_point=float(first["source_point"]) or None,
+        source_depth=_scaled(first["source_depth"], first["elevation_scalar"]) * unit or None,
+        uphole_time=_seconds(first["source_uphole_time"], first) or None,
+        damage=tuple(damage),
+        headers=header.fields,
+    )
+    _place(record, first, unit)
+    if len(traces) < header.fields.get("traces_per_record", 0) and not damage:
+        stated = header.fields["traces_per_record"]
+        record.notes += (f"The file header says {stated} traces a record; this has {len(traces)}.",)
+    return record
+
+
+def _trace(raw: bytes, span: Span, header: FileHeader, overrides: Overrides) -> Trace:
+    head = span.header
+    interval = head["interval_us"] / 1e6
+    if not interval or abs(interval - header.interval) < 1e-6:
+        interval = header.interval
+    if not (overrides.interval or interval):
+        raise FormatError("no header gives the sample interval; give the interval yourself")
+    return Trace(
+        samples=header.codec.decode(raw, span.data, head["samples"]),
+        interval=overrides.interval or interval,
+        start=_seconds(head["delay"] * (overrides.delay_sign or 1), head),
+        descale=_descale(head),
+        kind=_kind(head),
+        dead=head["trace_kind"] == fields.DEAD,
+        full_scale=header.codec.full_scale,
+        number=span.number,
+        headers=head,
+    )
+
+
+def _scaled(value: int, scalar: int) -> float:
+    return value / -scalar if scalar < 0 else float(value * (scalar or 1))
+
+
+def _seconds(milliseconds: int, head: Any) -> float:
+    """Before revision 1 the time scalar's bytes were free, so only a power of ten counts."""
+    scalar = head.get("time_scalar", 0)
+    return _scaled(milliseconds, scalar if abs(scalar) in (10, 100, 1000, 10000) else 1) / 1000
+
+
+def _descale(head: dict[str, int]) -> float | None:
+    mantissa, exponent = head.get("transduction_mantissa"), head.get("transduction_exponent", 0)
+    per_unit = {2: 1000.0, fields.MILLIVOLTS: 1.0}
+    if mantissa and abs(exponent) < 100 and head["transduction_unit"] in per_unit:
+        return mantissa * 10.0**exponent * per_unit[head["transduction_unit"]]
+    if 0 < head["weighting_exponent"] < 64:
+        return 1000 * 2.0 ** -head["weighting_exponent"]
+    return per_unit.get(head.get("measurement_unit", 0))
+
+
+def _place(record: Record, first: Any, unit: float) -> None:
+    """Set the positions where the coordinates are lengths and not all zero."""
+    heads = [trace.headers for trace in record.traces if trace.kind == "seismic"]
+    if first["coordinate_unit"] in (2, 3, 4):
+        record.notes += ("The coordinates are angles, not lengths, so they give no positions.",)
+        return
+    heights = any(head["receiver_elevation"] or head["source_elevation"] for head in heads)
+
+    def position(head: Any, end: str) -> Position:
+        x, y = (_scaled(head[f"{end}_{axis}"], head["coordinate_scalar"]) * unit for axis in "xy")
+        elevation = _scaled(head[f"{end}_elevation"], head["elevation_scalar"]) * unit
+        return Position(x, y, elevation if heights else None)
+
+    placed = any(head["receiver_x"] or head["receiver_y"] for head in heads)
+    if placed or first["source_x"] or first["source_y"]:
+        record.source = position(first, "source")
+    for trace in record.traces if placed else ():
+        head = trace.headers
+        if trace.kind == "seismic" or head["receiver_x"] or head["receiver_y"]:
+            trace.receiver = position(head, "receiver")
+    if not placed and any(head["offset"] for head in heads):
+        record.notes += ("The headers hold offsets but no receiver coordinates.",)

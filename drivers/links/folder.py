@@ -1,0 +1,231 @@
+"""A folder that a seismograph saves into, on this machine or on a network share.
+
+It is polled: shares send no change notifications, or lose them, and a look at a few thousand
+names takes milliseconds.
+"""
+
+from __future__ import annotations
+
+import errno
+import hashlib
+import os
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from drivers.errors import FormatError, LinkError
+from drivers.links.events import (
+    LinkEvent,
+    LinkLost,
+    LinkOpened,
+    RecordArrived,
+    RecordArriving,
+    StrayBytes,
+)
+from drivers.links.folder_files import Stamp, is_companion, is_temporary, scan
+from drivers.links.listing import natural_order
+from drivers.reading import read
+from drivers.record import Record
+
+_POLL = 0.2
+_REST_PER_SCAN = 20  # times as long as a scan took, so that a large folder costs 5% of a core
+_LONGEST_POLL = 2.0
+_REWRITE_SETTLES = 4  # a file overwritten in place decodes even when half old and half new
+_LOOK_SETTLES = 2
+_ZERO_TAIL = 16  # bytes; noise never gives so many zeros in a row
+_LONGEST_STRAY = 16 << 20
+
+
+class _Changing(Exception):
+    """The file changed while it was being read."""
+
+
+@dataclass
+class _File:
+    stamp: Stamp
+    changed: float
+    """When it was last seen to change, on our own clock: a share's may be hours out."""
+    due: float | None
+    """When to look inside it next; None once it has been dealt with."""
+    digest: bytes | None = None
+    delivered: bool = False
+    reported: bool = False
+    backlog: bool = False
+
+
+class FolderLink:
+    """Delivers the records that appear in a folder, each once, and writes nothing there.
+
+    A file is read when it has been still for `settle` seconds. One that is not whole is given
+    `patience` seconds to grow before it is delivered as damaged; if it is completed or rewritten
+    later, it is delivered again. With `existing`, files already there come first, oldest first.
+    `interval` and `delay_sign` are those of `drivers.read`.
+    """
+
+    def __init__(
+        self,
+        folder: str | os.PathLike[str],
+        *,
+        existing: bool = True,
+        recursive: bool = False,
+        settle: float = 0.5,
+        patience: float = 10.0,
+        interval: float | None = None,
+        delay_sign: int | None = None,
+    ) -> None:
+        self._folder = Path(folder)
+        self._existing, self._recursive = existing, recursive
+        self._settle, self._patience = settle, patience
+        self._interval, self._delay_sign = interval, delay_sign
+        self._files: dict[str, _File] = {}
+        self._present: list[str] = []
+        self._delivered: set[bytes] = set()
+        self._usual_tail = 0
+        self._mounted = False
+        self._poll = _POLL
+
+    def events(self, stop: threading.Event) -> Iterator[LinkEvent]:
+        """Watch until `stop` is set. Raises `LinkError` if the folder cannot be read at first."""
+        try:
+            self._take_stock(self._scan())
+        except OSError as error:
+            raise LinkError(
+                f"{self._folder}: cannot watch it ({error.strerror}). Give the folder that the "
+                "seismograph saves into, and check that any share is connected."
+            ) from error
+        yield LinkOpened(str(self._folder))
+        lost = False
+        while True:
+            stopping = stop.wait(min(self._poll, self._settle))
+            try:
+                found = self._scan()
+            except OSError as error:
+                if not lost:
+                    yield LinkLost(
+                        f"{self._folder} was lost ({error.strerror}). Check the network or the "
+                        "drive; watching goes on when it returns."
+                    )
+                lost = True
+            else:
+                if lost:
+                    lost = False
+                    yield LinkOpened(str(self._folder))
+                yield from self._note_changes(found)
+                yield from self._look_at_due(stop, stopping)
+            if stopping:
+                return
+
+    def _scan(self) -> dict[str, Stamp]:
+        started = time.monotonic()
+        mounted = os.path.ismount(self._folder.resolve())
+        found = dict(scan(self._folder, self._recursive))
+        if self._mounted and not mounted and not found:
+            raise OSError(errno.ENODEV, "the share is no longer mounted")
+        self._mounted = mounted
+        self._poll = min(max(_POLL, _REST_PER_SCAN * (time.monotonic() - started)), _LONGEST_POLL)
+        return found
+
+    def _take_stock(self, found: dict[str, Stamp]) -> None:
+        now = time.monotonic()
+        for name, stamp in found.items():
+            age = 0.0 if is_temporary(name) else max(time.time() - stamp.modified / 1e9, 0.0)
+            due = now + self._settle if self._existing else None
+            self._files.setdefault(name, _File(stamp, now - age, due, backlog=True))
+
+    def _note_changes(self, found: dict[str, Stamp]) -> Iterator[LinkEvent]:
+        now, growing = time.monotonic(), None
+        for name, stamp in found.items():
+            file = self._files.get(name)
+            if file is None:
+                self._files[name] = _File(stamp, now, now + self._settle)
+                continue
+            if file.stamp != stamp or file.due is not None:
+                # Windows lists the size that a file had when it was last closed.
+                with suppress(OSError):
+                    stamp = Stamp.of((self._folder / name).stat())
+            if file.stamp != stamp:
+                if stamp.size > file.stamp.size and not is_companion(name):
+                    growing = stamp.size
+                in_place = file.delivered and stamp.size == file.stamp.size
+                file.stamp, file.changed, file.backlog = stamp, now, False
+                file.due = now + self._settle * (_REWRITE_SETTLES if in_place else 1)
+        self._present = list(found)
+        if growing:
+            yield RecordArriving(growing)
+
+    def _look_at_due(self, stop: threading.Event, last_time: bool) -> Iterator[LinkEvent]:
+        now = time.monotonic()
+        files = ((name, self._files[name]) for name in self._present)
+        due = [pair for pair in files if (at := pair[1].due) and (last_time or at <= now)]
+        due.sort(key=lambda pair: (pair[1].stamp.modified, natural_order(pair[0])))
+        for name, file in due:
+            if file.backlog and stop.is_set():  # it stays in the folder for next time
+                continue
+            file.backlog = False
+            file.due = time.monotonic() + _LOOK_SETTLES * self._settle
+            try:
+                yield from self._look(name, file, last_time)
+            except (_Changing, FileNotFoundError):
+                continue
+            except OSError as error:
+                # Windows refuses a file that its writer holds, so it is tried again and again.
+                if self._overdue(file) and not file.reported and not is_companion(name):
+                    file.reported = True
+                    cause = f"the file cannot be read ({error.strerror}); still trying"
+                    yield StrayBytes(b"", cause, name)
+
+    def _look(self, name: str, file: _File, last_time: bool) -> Iterator[LinkEvent]:
+        """Deliver what is whole and, if the file has stopped changing, what is not."""
+        # Content can change under the same stamp: FAT's clock ticks every 2 s, a share's may lag.
+        with (self._folder / name).open("rb") as stream:
+            digest = hashlib.file_digest(stream, "sha256").digest()
+        fresh = digest != file.digest
+        if fresh and file.digest is not None:
+            file.changed = time.monotonic()
+        final = last_time or self._overdue(file)
+        if final or (fresh and not is_temporary(name)):
+            yield from self._deliver(name, file, final)
+        file.digest = digest
+        if final:
+            file.due = None
+
+    def _deliver(self, name: str, file: _File, final: bool) -> Iterator[LinkEvent]:
+        path = self._folder / name
+        try:
+            for record in read(path, interval=self._interval, delay_sign=self._delay_sign):
+                if Stamp.of(path.stat()) != file.stamp:
+                    raise _Changing
+                if self._ready(record, final, is_temporary(name)):
+                    file.delivered, file.reported = True, False
+                    yield RecordArrived(record, name)
+        except FormatError as error:
+            if Stamp.of(path.stat()) != file.stamp:
+                raise _Changing from None
+            if final and not (file.reported or is_temporary(name) or is_companion(name)):
+                with path.open("rb") as stream:
+                    data = stream.read(_LONGEST_STRAY)
+                file.reported = True
+                yield StrayBytes(data, str(error).removeprefix(f"{path}: "), name)
+
+    def _ready(self, record: Record, final: bool, temporary: bool) -> bool:
+        """Whether this is a new record that its writer has finished with."""
+        if record.damage and (temporary or not final):
+            return False
+        # A file that was made at full size and is still being filled ends in zeros. So does one
+        # whose last channel is dead, but then the next ends in just as many.
+        tail = len(record.raw) - len(record.raw.rstrip(b"\0"))
+        if tail >= _ZERO_TAIL and tail != self._usual_tail and not final:
+            return False
+        digest = hashlib.sha256(record.raw).digest()
+        if digest in self._delivered:
+            return False
+        self._delivered.add(digest)
+        if not record.damage:
+            self._usual_tail = tail
+        return True
+
+    def _overdue(self, file: _File) -> bool:
+        return time.monotonic() - file.changed >= self._patience

@@ -1,0 +1,208 @@
+"""Whether a shot was where the log says, and the cable the right way round.
+
+The record itself shows where the shot was: the traces beside it are the earliest and the
+loudest, and waves run away from it along the cable.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from processing.checks.channels import channels_of
+from processing.checks.reading import ShotReading
+from processing.checks.robust import beside, median
+from processing.checks.tolerances import Tolerances
+from processing.checks.wording import place
+from processing.findings import Correction, Finding
+from processing.units import length_text
+
+_FEWEST_TRACES = 5
+# Geophones beside the shot are at least this loud beside the loudest, clipped or not.
+_LOUD = 0.25
+# Cables come with these numbers of take-outs.
+_CABLES = (12, 24, 48)
+_FEWEST_TURNED_LINKS = 4
+# A shot this few spacings from its place is likelier than a spread laid backwards about it.
+_SMALL_SLIP = 2.5
+
+
+class Apex(NamedTuple):
+    """Where along the cable the shot seems to be."""
+
+    row: int
+    """The nearest trace."""
+    toward: int
+    """A neighbour of it."""
+    share: float
+    """How far toward that neighbour: below 0 beyond an end of the cable."""
+    at_end: bool
+
+    def on(self, receivers: np.ndarray) -> np.ndarray:
+        """The place, for these geophone positions."""
+        return receivers[self.row] + self.share * (receivers[self.toward] - receivers[self.row])
+
+
+def spacing_of(receivers: np.ndarray) -> float:
+    """The usual distance from one geophone to the next."""
+    steps = np.hypot(*np.diff(receivers, axis=0).T)
+    return median(steps[steps > 0]) if (steps > 0).any() else 1.0
+
+
+def find_apex(reading: ShotReading, sound: np.ndarray) -> Apex | None:
+    """The middle one of three opinions: the picks', the first swings' and the amplitudes'."""
+    rows = reading.order[sound[reading.order]]
+    if len(rows) < _FEWEST_TRACES:
+        return None
+    level = reading.level[rows]
+    # One loud trace among quiet ones is a fault of that channel.
+    backed = np.minimum(level, 30 * np.fmax.reduce(beside(level, -1, 1), axis=1))
+    loud = backed >= _LOUD * backed.max()
+    loud |= np.r_[loud[1:], False] | np.r_[False, loud[:-1]]
+    measures = (reading.picks.times[rows], reading.swing[rows], -np.log(backed))
+    opinions = [_lowest(values, loud) for values in measures]
+    at = median(np.array(opinions))
+    index = round(at)
+    steps = np.hypot(*np.diff(reading.receivers[rows], axis=0).T)
+    joined = np.r_[False, ~(steps > 4 * median(steps)), False]
+    if joined[index] and joined[index + 1]:
+        toward = index + (1 if at > index else -1)
+        return Apex(rows[index], rows[toward], abs(at - index), at_end=False)
+    toward = index + (1 if joined[index + 1] or index == 0 else -1)
+    near, next_ = reading.picks.times[rows[[index, toward]]]
+    beyond = near / (next_ - near) if next_ > near else 0.0
+    return Apex(rows[index], rows[toward], -float(np.clip(beyond, 0, 5)), at_end=True)
+
+
+def _lowest(values: np.ndarray, among: np.ndarray) -> float:
+    """Where a V through the least value and its neighbours has its tip."""
+    candidates = np.where(among & np.isfinite(values), values, np.inf)
+    if np.isinf(candidates.min()):
+        return np.nan
+    least = np.flatnonzero(candidates == candidates.min())
+    index = least[len(least) // 2]
+    before, after = beside(values, -1, 1)[index] - values[index]
+    if len(least) > 1 or not (before > 0 and after > 0):
+        return float(least.mean())
+    return float(index + (before - after) / (2 * max(before, after)))
+
+
+def position_finding(
+    reading: ShotReading, apex: Apex, sound: np.ndarray, tolerances: Tolerances, unit: str
+) -> Finding | None:
+    """A reversed spread, a reversed cable or a shot in the wrong place, whichever fits."""
+    receivers = reading.receivers
+    slip = _slip(reading, apex, receivers, sound)
+    stray = slip > tolerances.source_position
+    count = len(receivers)
+    for first, last in _cables(count):
+        turned = receivers.copy()
+        turned[first:last] = receivers[first:last][::-1]
+        if _slip(reading, apex, turned, sound) > max(tolerances.source_position, 1):
+            continue
+        whole = last - first == count
+        if whole and slip > _SMALL_SLIP:
+            return reversed_spread(reading)
+        if not _runs_backwards(reading, turned, sound, first, last):
+            continue
+        if whole:
+            return reversed_spread(reading)
+        source = apex.on(receivers) if stray else reading.source
+        if _raggedness(reading, turned, reading.source, sound) < _raggedness(
+            reading, receivers, source, sound
+        ):
+            return _reversed_cable(reading, first, last)
+    return moved_source(reading, apex.on(receivers), unit) if stray else None
+
+
+def _slip(reading: ShotReading, apex: Apex, receivers: np.ndarray, sound: np.ndarray) -> float:
+    """How much farther the apex is from the logged shot than it need be, in spacings."""
+    assert reading.source is not None
+    source = complex(*reading.source)
+    points = (receivers[:, 0] + 1j * receivers[:, 1])[reading.order[sound[reading.order]]]
+    found = complex(*(receivers[apex.row] if apex.at_end else apex.on(receivers)))
+    steps = np.diff(points)
+    along = ((source - points[:-1]) * steps.conj()).real / (np.abs(steps) ** 2 + 1e-12)
+    usual = spacing_of(receivers)
+    along = np.where(np.abs(steps) > 4 * usual, along.round(), along)
+    off_cable = np.fmin.reduce(np.abs(points[:-1] + np.clip(along, 0, 1) * steps - source))
+    # The farther a shot is from the cable, the blunter its apex.
+    excuse = 1.5 * off_cable + 0.5 * (reading.depth or 0)
+    gap = np.hypot(*(receivers[apex.row] - receivers[apex.toward]))
+    return float((abs(found - source) - excuse) / np.clip(gap, usual, 4 * usual))
+
+
+def _cables(count: int) -> Iterator[tuple[int, int]]:
+    """The whole spread, then each run of traces that could be one cable."""
+    yield 0, count
+    for size in sorted({*_CABLES, count // 2}, reverse=True):
+        if _FEWEST_TRACES < size < count and count % size == 0:
+            yield from ((first, first + size) for first in range(0, count, size))
+
+
+def _runs_backwards(
+    reading: ShotReading, turned: np.ndarray, sound: np.ndarray, first: int, last: int
+) -> bool:
+    """Whether waves run toward the shot along a cable, and would run away were it turned."""
+    logged = np.sign(np.diff(reading.offsets[reading.order]))
+    mended = np.sign(np.diff(np.hypot(*(turned - reading.source)[reading.order].T)))
+    links = np.arange(first, last - 1)
+    links = links[(logged[links] * mended[links] < 0) & sound[links] & sound[links + 1]]
+    if len(links) < _FEWEST_TURNED_LINKS:
+        return False
+    votes = np.nan_to_num(reading.heading[links]) * mended[links]
+    return bool(votes.sum() > 0.6 * np.abs(votes).sum() and votes.mean() > 0.05)
+
+
+def _raggedness(
+    reading: ShotReading, receivers: np.ndarray, source: np.ndarray | None, sound: np.ndarray
+) -> float:
+    """How far amplitudes stray from falling steadily with distance."""
+    offsets = np.hypot(*(receivers - source).T)
+    rows = np.flatnonzero(sound & np.isfinite(offsets))
+    level = np.log(reading.level[rows[np.argsort(offsets[rows])]])
+    return float(np.maximum(level[None] - level[:, None], 0)[np.triu_indices(len(rows))].sum())
+
+
+def reversed_spread(reading: ShotReading) -> Finding:
+    """The finding for a whole spread that runs the other way."""
+    return Finding(
+        code="reversed-spread",
+        severity="warn",
+        message="the spread runs the other way from the log",
+        action=f"check at which end geophone {reading.picks.channels[0]} is, and the shot's place",
+        correction=Correction(reverse_spread=True),
+    )
+
+
+def _reversed_cable(reading: ShotReading, first: int, last: int) -> Finding:
+    channels = channels_of(reading, range(first, last))
+    return Finding(
+        code="reversed-spread",
+        severity="warn",
+        message=f"the cable of geophones {channels[0]}-{channels[-1]} runs the other way",
+        action="check which end of it is plugged in",
+        channels=channels,
+        correction=Correction(reverse_channels=(channels[0], channels[-1])),
+    )
+
+
+def moved_source(reading: ShotReading, found: np.ndarray, unit: str) -> Finding:
+    """The finding for a shot that was probably at `found`."""
+    assert reading.source is not None
+    x, y = found.round(2).tolist()
+    distance = float(np.hypot(*(found - reading.source)))
+    logged = place(reading.source.tolist(), unit)
+    return Finding(
+        code="source-position",
+        severity="warn",
+        message=(
+            f"the shot was probably at {place((x, y), unit)}, "
+            f"{length_text(distance, unit)} from the logged {logged}"
+        ),
+        action="check the peg and correct the log",
+        numbers={"x": x, "y": y, "distance": distance},
+        correction=Correction(source=(x, y)),
+    )

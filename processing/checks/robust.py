@@ -1,0 +1,39 @@
+"""Medians for short arrays with gaps. NumPy's own are slow on these, and warn."""
+
+from __future__ import annotations
+
+import numpy as np
+
+# Turns a median absolute deviation into a standard deviation.
+MAD_TO_SIGMA = 1.4826
+
+
+def median(values: np.ndarray) -> float:
+    """The median of the values that are not NaN, or NaN if there are none."""
+    known = np.sort(values[~np.isnan(values)])
+    count = len(known)
+    return float(known[(count - 1) // 2] + known[count // 2]) / 2 if count else np.nan
+
+
+def row_medians(values: np.ndarray) -> np.ndarray:
+    """The median of each row, leaving out NaN."""
+    ordered = np.sort(values, axis=1)
+    count = (~np.isnan(ordered)).sum(axis=1)
+    rows = np.arange(len(ordered))
+    return (ordered[rows, (count - 1) // 2] + ordered[rows, count // 2]) / 2
+
+
+def beside(values: np.ndarray, *steps: int) -> np.ndarray:
+    """For each value, a row of those that many places on. NaN lies beyond the ends."""
+    index = np.arange(len(values))[:, None] + steps
+    return np.append(values, np.nan)[np.where((index >= 0) & (index < len(values)), index, -1)]
+
+
+def running_median(values: np.ndarray, width: int) -> np.ndarray:
+    """The median of an odd number of values about each."""
+    return row_medians(beside(values, *range(-(width // 2), width // 2 + 1)))
+
+
+def scatter(values: np.ndarray) -> float:
+    """A standard deviation that wild values do not sway."""
+    return MAD_TO_SIGMA * median(np.abs(values - median(values)))

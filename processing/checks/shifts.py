@@ -1,0 +1,114 @@
+"""Hatherly's shot-time correction, made robust.
+
+Reciprocal times fix only the differences between shots' clocks; near traces and the air wave
+fix the level. Most triggers are true, so a shot keeps a shift of zero unless giving it one
+explains clearly more of the evidence. The shifts of the others then come from least squares,
+with heavy tails so that a bad pick has little pull.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+# Degrees of freedom of the Student's t that residuals follow.
+_TAILS = 4.0
+# What a shift must save in misfit: about as much as one residual of 3.5 standard errors.
+_PRICE = 7.0
+# The account in which a shot is mistimed must beat the best in which it is not by this much.
+_MARGIN = 1.0
+_POLISHES = 4
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """Row i says: shot i's shift is `value` more than that of each shot, then of each anchor.
+
+    Anchors have no shift. A `weight` of 0 is no evidence; below 1, it shares errors with others.
+    """
+
+    value: np.ndarray
+    error: np.ndarray
+    weight: np.ndarray
+
+    def estimates(self, shifts: np.ndarray) -> np.ndarray:
+        """What each piece of evidence makes of each shot's shift, given the others'."""
+        return self.value + np.append(shifts, np.zeros(self.value.shape[1] - len(shifts)))
+
+    def misfit(self, shifts: np.ndarray) -> float:
+        """The cost of an account of the evidence."""
+        costs = self.weight * _cost((self.estimates(shifts) - shifts[:, None]) / self.error)
+        # Evidence between two shots is in both their rows.
+        twice = costs[:, : len(shifts)].sum() / 2
+        return float(costs.sum() - twice + _PRICE * np.count_nonzero(shifts))
+
+
+def solve_shifts(evidence: Evidence, smallest: float) -> np.ndarray:
+    """Each shot's shift, 0 if under `smallest`. The first shot's is given only if beyond doubt."""
+    count = len(evidence.value)
+    free = np.ones(count, bool)
+    starts = [np.zeros(count)]
+    # A delay common to all the shots shows only against the anchors.
+    anchored = _anchored(evidence)
+    if np.count_nonzero(anchored) > 1:
+        starts.append(anchored)
+    best = min((_descend(evidence, start, free, smallest) for start in starts), key=evidence.misfit)
+    if not best[0]:
+        return best
+    free[0] = False
+    starts = [np.zeros(count), np.append(0.0, best[1:]), best - best[0]]
+    rivals = [_descend(evidence, start, free, smallest) for start in starts]
+    if min(map(evidence.misfit, rivals)) < evidence.misfit(best) + _MARGIN:
+        best[0] = 0.0
+    return best
+
+
+def _cost(residual: np.ndarray) -> np.ndarray:
+    return (_TAILS + 1) * np.log1p(residual**2 / _TAILS)
+
+
+def _pull(evidence: Evidence, residual: np.ndarray) -> np.ndarray:
+    return evidence.weight / (_TAILS * evidence.error**2 + residual**2)
+
+
+def _anchored(evidence: Evidence) -> np.ndarray:
+    count = len(evidence.value)
+    value, error = evidence.value[:, count:], evidence.error[:, count:]
+    clearness = np.where(evidence.weight[:, count:] > 0, np.abs(value) / error, 0)
+    clearest = value[np.arange(count), clearness.argmax(axis=1)]
+    return np.where(clearness.max(axis=1) > 3, clearest, 0.0)
+
+
+def _descend(
+    evidence: Evidence, shifts: np.ndarray, free: np.ndarray, smallest: float
+) -> np.ndarray:
+    """Change one shot at a time, the one that gains most first, until none gains."""
+    shifts = _polish(evidence, shifts)
+    shots = np.arange(len(shifts))
+    for _ in range(3 * len(shifts)):
+        estimates = evidence.estimates(shifts)
+        trials = np.column_stack([shifts, np.zeros(len(shifts)), estimates])
+        trials[:, 2:][np.abs(estimates) < smallest] = 0
+        residuals = (estimates[:, None] - trials[:, :, None]) / evidence.error[:, None]
+        costs = (evidence.weight[:, None] * _cost(residuals)).sum(axis=2) + _PRICE * (trials != 0)
+        choice = costs.argmin(axis=1)
+        gains = np.where(free, costs[:, 0] - costs[shots, choice], 0)
+        shot = gains.argmax()
+        if gains[shot] < 0.1:
+            break
+        shifts[shot] = trials[shot, choice[shot]]
+        shifts = _polish(evidence, shifts)
+    return np.where(np.abs(shifts) < smallest, 0.0, shifts)
+
+
+def _polish(evidence: Evidence, shifts: np.ndarray) -> np.ndarray:
+    """Reweighted least squares for the shots that have a shift."""
+    shifts = shifts.copy()
+    moved = np.flatnonzero(shifts)
+    for _ in range(_POLISHES if len(moved) else 0):
+        residual = evidence.estimates(shifts) - shifts[:, None]
+        pull = _pull(evidence, residual)[moved]
+        normal = np.diag(pull.sum(axis=1) * (1 + 1e-6) + 1e-9) - pull[:, moved]
+        shifts[moved] += np.linalg.solve(normal, (pull * residual[moved]).sum(axis=1))
+    return shifts

@@ -1,0 +1,92 @@
+"""Measures of single traces: how loud, how noisy, whether clipped or humming."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+_MAINS = (50.0, 60.0)
+# Noise is measured over at most this long before the arrival, and no less than the shorter.
+_NOISE_WINDOW = (0.004, 0.1)
+_QUIETEST = 0.1
+_FEWEST_CLIPPED = 3
+# A smooth peak spends 0.3 of its time above 80% above 98% too. A flat top spends most.
+_FLAT_TOP = 0.7
+_TINY = 1e-30
+
+
+class Loudness(NamedTuple):
+    """RMS amplitudes of each trace, taken in blocks of about one cycle."""
+
+    level: np.ndarray
+    """The loudest block."""
+    quiet: np.ndarray
+    """The quietest tenth of the blocks."""
+    hum: np.ndarray
+    mains: np.ndarray
+    """The frequency of that hum."""
+
+
+def loudness(samples: np.ndarray, interval: float, cycle: float) -> Loudness:
+    """Measure traces whose mean is zero."""
+    size = max(1, min(round(cycle / interval), samples.shape[1] // 4))
+    blocks = samples[:, : samples.shape[1] // size * size].reshape(len(samples), -1, size)
+    power = np.einsum("tbs,tbs->tb", blocks, blocks).astype(float) / size
+    ordered = np.sqrt(np.sort(power, axis=1))
+    quiet = ordered[:, int(_QUIETEST * power.shape[1])]
+    # Hum is steady, so it is measured where the shot is quietest.
+    weight = 1 / (power + quiet[:, None] ** 2 + _TINY)
+    weight /= weight.sum(axis=1, keepdims=True)
+    hums = np.array([_tone(blocks, weight, frequency * interval) for frequency in _MAINS])
+    return Loudness(ordered[:, -1], quiet, hums.max(axis=0), np.array(_MAINS)[hums.argmax(axis=0)])
+
+
+def _tone(blocks: np.ndarray, weight: np.ndarray, turns_per_sample: float) -> np.ndarray:
+    _, count, size = blocks.shape
+    phase = 2 * np.pi * turns_per_sample * np.arange(size)
+    parts = blocks @ np.column_stack([np.cos(phase), -np.sin(phase)]).astype(blocks.dtype)
+    carried = np.exp(-2j * np.pi * turns_per_sample * size * np.arange(count))
+    tone = (weight * (parts[..., 0] + 1j * parts[..., 1])) @ carried
+    return np.sqrt(2) * np.abs(tone) / size
+
+
+def around_arrivals(
+    samples: np.ndarray, interval: float, arrivals: np.ndarray, cycle: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """RMS before each arrival and in the cycle after it. `arrivals` count from the first sample."""
+    shortest, longest = _NOISE_WINDOW
+    at = np.nan_to_num(arrivals, nan=-np.inf)
+    edges = np.array([at - longest, at - cycle / 8, at, at + cycle]) / interval
+    edges = np.clip(edges, 0, samples.shape[1]).astype(int)
+    first, last = edges.min(), edges.max()
+    window = samples[:, first:last]
+    totals = np.zeros((2, len(samples), last - first + 1))
+    np.cumsum([window, window**2], axis=2, dtype=float, out=totals[:, :, 1:])
+    sums = totals[:, np.arange(len(samples)), edges - first]
+    counts = (edges[1::2] - edges[::2]).astype(float)
+    counts[counts < max(4, shortest / interval)] = np.nan
+    mean, square = (sums[:, 1::2] - sums[:, ::2]) / counts
+    before, after = np.sqrt(np.maximum(square - mean**2, 0))
+    return before, after
+
+
+def first_swing(samples: np.ndarray) -> np.ndarray:
+    """The sample at which each trace first reaches a quarter of its peak."""
+    size = np.abs(samples)
+    return (size >= size.max(axis=1, keepdims=True) / 4).argmax(axis=1)
+
+
+def clipped(samples: np.ndarray, full_scale: float | None) -> np.ndarray:
+    """Which traces have flat tops, or reach the most that the recorder can hold."""
+    top, bottom = samples.max(axis=1), samples.min(axis=1)
+    peak = np.maximum(top, -bottom)[:, None]
+    size = np.abs(samples)
+    at_peak, near, high = (
+        np.count_nonzero(size >= share * peak, axis=1) for share in (1.0, 0.98, 0.8)
+    )
+    cut = (at_peak >= _FEWEST_CLIPPED) & (at_peak > _FLAT_TOP * near) & (at_peak > 0.2 * high)
+    rounded = (near >= 3 * _FEWEST_CLIPPED) & (near > _FLAT_TOP * high)
+    full = peak[:, 0] >= (full_scale or np.inf) * 0.999
+    # A trace that never leaves its offset has no top to flatten.
+    return (cut | rounded | full) & (top - bottom > 0.5 * peak[:, 0])

@@ -1,0 +1,116 @@
+"""What first breaks give the stack: a mute, and field statics."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from processing.geometry import LineAxis
+from processing.reflection.residual import smooth_along_line
+from processing.reflection.traces import Midpoints, Traces
+from processing.traveltimes import TravelTimes
+
+_OFFSET_GROUPS = 9
+# First breaks flatten with offset. Picks that steepen by this much lie on a reflection.
+_STEEPENING = 1.3
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class NearSurface:
+    """A refraction solution, station by station."""
+
+    position: np.ndarray
+    """Shape (stations, 2): x and y."""
+    thickness: np.ndarray
+    """Of the weathering. NaN where unknown."""
+    weathering_velocity: float
+    velocity: float
+    """Of the layer below the weathering, which replaces it."""
+    refractor_time: np.ndarray
+    """Two-way vertical time from the surface to the deepest refractor. NaN where unknown."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class FieldStatics:
+    """Times to add, in two parts, so that moveout is measured from near the real surface."""
+
+    before: np.ndarray
+    """For each trace, before moveout."""
+    after: np.ndarray
+    """For each midpoint, after the stack."""
+    vertical: np.ndarray
+    """For each midpoint: what the two do to a vertical time counted from the surface."""
+
+
+def first_break_curve(times: TravelTimes | None) -> tuple[np.ndarray, np.ndarray] | None:
+    """The usual first-break time against offset. None if the picks are not first breaks."""
+    if times is None or len(times) < _OFFSET_GROUPS:
+        return None
+    groups = np.array_split(np.argsort(times.offset), _OFFSET_GROUPS)
+    offset, time = np.array(
+        [(np.median(times.offset[group]), np.median(times.time[group])) for group in groups]
+    ).T
+    (near, far), (near_rise, far_rise) = np.diff(offset[[0, 3, -1]]), np.diff(time[[0, 3, -1]])
+    if min(near, far, near_rise) <= 0 or far_rise / far > _STEEPENING * near_rise / near:
+        return None
+    # Mean slowness never rises with offset, so picks that jump to a later wave are cut back.
+    away = (offset > 0) & (time > 0)
+    slowness = np.minimum.accumulate(time[away] / offset[away])
+    return np.append(0, offset[away]), np.append(0, slowness * offset[away])
+
+
+def along_line(
+    ground: NearSurface, values: np.ndarray, axis: LineAxis, points: np.ndarray, hold: bool = True
+) -> np.ndarray:
+    """Station values at other points. Beyond the end stations they hold, or else are NaN."""
+    known = np.isfinite(values)
+    if not known.any():
+        return np.full(len(points), np.nan)
+    distance = axis.along(ground.position[known])
+    order = np.argsort(distance)
+    beyond = None if hold else np.nan
+    return np.interp(axis.along(points), distance[order], values[known][order], beyond, beyond)
+
+
+def field_statics(
+    ground: NearSurface, traces: Traces, midpoints: Midpoints, datum: float | None
+) -> FieldStatics:
+    """Statics to a level datum, or else to the line's mean elevation and mean weathering."""
+    axis = midpoints.axis
+    heights = _elevations(traces, axis) - (datum or 0.0)
+    shot, geophone = (
+        along_line(ground, ground.thickness, axis, end) for end in (traces.source, traces.receiver)
+    )
+    total = _static(ground, heights[0], shot, traces.depth) + _static(ground, heights[1], geophone)
+    relief = heights.sum(axis=0)
+    floating = -smooth_along_line(relief - relief.mean(), traces, midpoints) / ground.velocity
+    bulk = 0.0 if datum is None else total.mean()
+    under = along_line(ground, ground.thickness, axis, midpoints.position)
+    along = axis.along(np.vstack([traces.source, traces.receiver]))
+    order = np.argsort(along)
+    height = np.interp(midpoints.distance, along[order], heights.ravel()[order])
+    return FieldStatics(
+        before=total - total.mean() - floating[traces.midpoint],
+        after=floating + bulk,
+        vertical=2 * _static(ground, height, under) - total.mean() + bulk,
+    )
+
+
+def _static(
+    ground: NearSurface, height: np.ndarray, thickness: np.ndarray, depth: np.ndarray | float = 0.0
+) -> np.ndarray:
+    slow = np.maximum(thickness - depth, 0)
+    return -slow / ground.weathering_velocity - (height - depth - slow) / ground.velocity
+
+
+def _elevations(traces: Traces, axis: LineAxis) -> np.ndarray:
+    """Of each trace's shot and geophone, shape (2, traces), with gaps filled along the line."""
+    points = np.vstack([traces.source, traces.receiver])
+    known = np.isfinite(points[:, 2])
+    if not known.any():
+        return np.zeros((2, len(traces)))
+    along = axis.along(points)
+    order = np.argsort(along[known])
+    filled = np.interp(along, along[known][order], points[known, 2][order])
+    return np.where(known, points[:, 2], filled).reshape(2, -1)

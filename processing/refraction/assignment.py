@@ -1,0 +1,127 @@
+"""How many layers the picks support, and the layer of each pick."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from processing.refraction.cover import Cover
+from processing.refraction.depths import strip_layers
+from processing.refraction.layers import (
+    FEWEST_PICKS,
+    LEAST_CONTRAST,
+    Layering,
+    earliest,
+    find_layerings,
+    of_layer,
+    worth_a_layer,
+)
+from processing.refraction.traced import Traced, trace_ground
+
+# A pick this many standard errors from its model is a blunder, if it is also this share of its time.
+_WILD, _WILD_SHARE = 5.0, 0.02
+# The direct wave must beat the head wave by this many standard errors to have been seen at all.
+_CLEAR_LEAD = 3.0
+# Where delays alone gain less than this many times a layer's worth, the rays have the last word.
+_BEYOND_DOUBT = 10.0
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Assignment:
+    """The picks sorted into layers, and the smooth ground that sorted them."""
+
+    layer: np.ndarray
+    modelled: np.ndarray
+    wild: np.ndarray
+    noise: float
+    velocity: np.ndarray
+    """Shape (points, layers). The top layer's is NaN if it was neither seen nor given."""
+    depth: np.ndarray
+    """Shape (points, refractors)."""
+    traced: Traced | None
+
+    @property
+    def count(self) -> int:
+        return self.velocity.shape[1]
+
+    def rows(self, layer: int) -> np.ndarray:
+        """The sound picks of one layer."""
+        return (self.layer == layer) & ~self.wild
+
+
+def assign(cover: Cover, count: int | None, v0: float | None) -> Assignment:
+    """Sort picks into `count` layers, or as many as earn their place. Rays are traced on a line."""
+    layerings = find_layerings(cover, count)
+    fewest = min(max(count or 1, int(cover.pinned.max()) + 1), len(layerings))
+    worth = worth_a_layer(layerings[0].searched)
+    gains = -np.diff([layering.cost for layering in layerings], prepend=np.inf)
+    traceable = cover.straight and v0 is None
+    while len(layerings) > fewest and gains[len(layerings) - 1] < (worth / 2 if traceable else worth):
+        layerings.pop()
+    best = _assignment(cover, layerings.pop(), v0)
+    while len(layerings) >= fewest:
+        gain, sound = gains[len(layerings)], _is_sound(cover, best)
+        if sound and (gain > _BEYOND_DOUBT * worth or best.traced is None):
+            break
+        simpler = _assignment(cover, layerings.pop(), v0)
+        if best.traced and simpler.traced:
+            gain = (simpler.traced.cost - best.traced.cost) * worth / worth_a_layer(len(cover.time))
+        if sound and gain > worth:
+            break
+        best = simpler
+    return best
+
+
+def _assignment(cover: Cover, layering: Layering, v0: float | None) -> Assignment:
+    arrivals, noise, traced = layering.arrivals.copy(), layering.noise, None
+    seen = _direct_wave_seen(cover, arrivals, noise)
+    velocity = 1 / np.maximum(layering.slowness.T, 1e-6)
+    velocity[:, 0] = v0 or (velocity[:, 0] if seen else np.nan)
+    depth = np.maximum(strip_layers(layering.delay[1:].T, velocity), 0)
+    if cover.straight and layering.count > 1 and (seen or v0):
+        # A given velocity stands in for the direct wave, which then has no say in the ground.
+        direct = (layering.layer == 0) & seen & bool(v0)
+        traced = trace_ground(cover, layering, v0, ~direct)
+        arrivals, noise = traced.arrivals.copy(), traced.noise
+        velocity = 1 / traced.ground.slowness_at(cover.x).T
+        depth = (cover.surface - traced.ground.elevation_at(cover.x)).T
+        if v0:
+            arrivals[0] = np.where(direct, layering.arrivals[0], np.inf)
+            cover = replace(cover, pinned=np.where(direct, 0, cover.pinned))
+        elif not (seen := _direct_wave_seen(cover, arrivals, noise)):
+            velocity[:, 0], depth[:], traced = np.nan, np.nan, None
+    if not seen:
+        arrivals[0] = np.inf
+    layer = earliest(arrivals, cover.pinned)
+    modelled = of_layer(arrivals, layer)
+    limit = np.maximum(_WILD * noise / np.sqrt(cover.weight), _WILD_SHARE * cover.time)
+    return Assignment(
+        layer=layer,
+        modelled=modelled,
+        wild=(np.abs(cover.time - modelled) > limit) & (cover.pinned < 0),
+        noise=noise,
+        velocity=velocity,
+        depth=depth,
+        traced=traced,
+    )
+
+
+def _direct_wave_seen(cover: Cover, arrivals: np.ndarray, noise: float) -> bool:
+    """A line through the origin fits the nearest head waves too, so it must also come sooner."""
+    if len(arrivals) == 1 or (cover.pinned == 0).any():
+        return True
+    lead = arrivals[1:].min(axis=0) - np.maximum(arrivals[0], cover.time)
+    clear = (lead > _CLEAR_LEAD * noise) & (np.abs(cover.time - arrivals[0]) < _WILD * noise)
+    return bool(clear.sum() >= 2)
+
+
+def _is_sound(cover: Cover, assignment: Assignment) -> bool:
+    """Whether each refractor keeps picks of its own, and its contrast where they were recorded."""
+    for layer in range(1, assignment.count):
+        velocity = assignment.velocity[cover.receiver[assignment.rows(layer)]]
+        if len(velocity) < FEWEST_PICKS:
+            return False
+        if np.median(velocity[:, layer] / velocity[:, layer - 1]) < LEAST_CONTRAST:
+            return False
+    return True

@@ -1,0 +1,98 @@
+"""From time-depths to depths."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from processing.errors import CannotAnswer
+from processing.refraction.cover import filled
+
+_MOST_APPROXIMATIONS = 200
+
+
+def delay_per_metre(velocity: ArrayLike, refractor_velocity: ArrayLike) -> np.ndarray:
+    """cos(i) / V: what a metre of a layer adds to a refractor's time-depth.
+
+    Its reciprocal is the depth conversion factor. NaN unless the refractor is the faster.
+    """
+    squared = np.asarray(velocity, float) ** -2 - np.asarray(refractor_velocity, float) ** -2
+    return np.sqrt(np.where(squared > 0, squared, np.nan))
+
+
+def strip_layers(time_depths: ArrayLike, velocities: ArrayLike) -> np.ndarray:
+    """The depth to each refractor, from the top down (Hawkins's equation 4).
+
+    The last axis of `time_depths` (or half intercepts) runs over the refractors, and that of
+    `velocities` over the layers, of which there is one more. Depths are normal to the interfaces.
+    """
+    delays, speeds = np.asarray(time_depths, float), np.asarray(velocities, float)
+    thickness = np.zeros(np.broadcast_shapes(delays.shape, speeds[..., 1:].shape))
+    for n in range(delays.shape[-1]):
+        rates = delay_per_metre(speeds[..., : n + 1], speeds[..., n + 1, None])
+        above = (thickness[..., :n] * rates[..., :n]).sum(axis=-1)
+        thickness[..., n] = (delays[..., n] - above) / rates[..., n]
+    return np.cumsum(thickness, axis=-1)
+
+
+def conversion_factors(x: np.ndarray, time_depths: np.ndarray, velocities: ArrayLike) -> np.ndarray:
+    """Hawkins's composite factor, depth over time-depth, for each station and refractor.
+
+    It is worked out at control points, where every layer above has a time-depth, and interpolated
+    between them. With no such point the upper time-depths are themselves interpolated.
+    """
+    bridged = np.column_stack([filled(x, column) for column in time_depths.T])
+    factors = strip_layers(bridged, velocities) / np.where(bridged > 0, bridged, np.nan)
+    control = np.logical_and.accumulate(np.isfinite(time_depths), axis=1)
+    for n in range(1, time_depths.shape[1]):
+        if control[:, n].any():
+            factors[:, n] = filled(x, np.where(control[:, n], factors[:, n], np.nan))
+    return factors
+
+
+def envelope_of_arcs(x: np.ndarray, elevation: np.ndarray, radius: np.ndarray) -> np.ndarray:
+    """The vertical depth at each station of the surface that touches every station's arc.
+
+    Each arc is touched where the radii of its neighbours say that the refractor is tangent to it.
+    """
+    known = np.isfinite(radius)
+    if known.sum() < 3 or (np.diff(x[known]) <= 0).any():
+        return radius
+    at, top, reach = x[known], elevation[known], radius[known]
+    rise, growth = (_smooth_gradient(values, at) for values in (top, reach))
+    dip = np.arcsin(np.clip(growth / np.hypot(1, rise), -0.7, 0.7)) - np.arctan(rise)
+    touch_x, touch_z = at - reach * np.sin(dip), top - reach * np.cos(dip)
+    # Each tangent is carried back under its own station, and counts beyond the outermost touches.
+    tangent = top - reach / np.cos(dip)
+    order = np.argsort(touch_x)
+    within = np.interp(at, touch_x[order], touch_z[order], left=np.nan, right=np.nan)
+    depth = np.full(len(x), np.nan)
+    depth[known] = top - np.where(np.isnan(within), tangent, within)
+    return depth
+
+
+def _smooth_gradient(values: np.ndarray, x: np.ndarray) -> np.ndarray:
+    return np.convolve(np.pad(np.gradient(values, x), 1, "edge"), [0.25, 0.5, 0.25], "valid")
+
+
+def depth_from_velocity_function(
+    time_depth: ArrayLike, refractor_velocity: ArrayLike, depths: ArrayLike, averages: ArrayLike
+) -> np.ndarray:
+    """Depth by Vale and Smith's successive approximation.
+
+    `averages` are the average velocities from the surface down to `depths`, from a well or from
+    reflections; they are held steady beyond the table. A depth gives a velocity, which gives a
+    better depth, until the two settle.
+    """
+    table, speeds = np.asarray(depths, float), np.asarray(averages, float)
+    if not len(table) or (np.diff(table) <= 0).any() or not (speeds > 0).all():
+        raise CannotAnswer("A velocity function needs rising depths and velocities above zero.")
+    delay = np.asarray(time_depth, float)
+    depth = delay * speeds[0]
+    for _ in range(_MOST_APPROXIMATIONS):
+        better = delay / delay_per_metre(np.interp(depth, table, speeds), refractor_velocity)
+        unsettled = np.abs(better - depth) > 1e-6 * np.abs(depth)
+        depth = better
+        if not unsettled.any():
+            break
+    return np.where(unsettled, np.nan, depth)

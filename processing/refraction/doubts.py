@@ -1,0 +1,218 @@
+"""What the picks cannot answer, and the shots that would settle it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from processing.findings import Finding, Severity
+from processing.refraction.assignment import Assignment
+from processing.refraction.cover import Cover, mean_by
+from processing.refraction.grm import XYScan
+from processing.refraction.inversion import inversion_offset
+from processing.units import length_text
+
+# By reciprocity, end-on shots reverse each other once this many stand among the geophones.
+_ROLLED_SHOTS = 8
+# Hawkins's field errors are 10 to 15% of a depth; a misfit of this share of the times is beyond that.
+_POOR_FIT = 0.07
+# A shot whose picks are all this many standard errors off is on a clock of its own.
+_MISTIMED = 3.0
+# A GRM distance XY this far from the one expected, as a ratio, points to a hidden layer.
+_HIDDEN_RATIO = 1.4
+
+
+class Doubts:
+    """The limits of one assignment of picks to layers."""
+
+    def __init__(self, cover: Cover, assignment: Assignment, unit: str) -> None:
+        self.cover, self.assignment, self.unit = cover, assignment, unit
+        self.deepest = assignment.count - 1
+        self.first, self.last = (float(x) for x in cover.x[cover.geophones[[0, -1]]])
+        self.inversion = inversion_offset(cover, assignment)
+
+    def _length(self, metres: float) -> str:
+        return length_text(metres, self.unit)
+
+    def _finding(
+        self,
+        code: str,
+        message: str,
+        action: str,
+        shots: Sequence[float] = (),
+        severity: Severity = "warn",
+    ) -> Finding:
+        """A finding whose action may name its shots as {shots}."""
+        places = " and ".join(self._length(x) for x in shots)
+        return Finding(
+            code=code,
+            severity=severity,
+            message=message,
+            action=action.format(shots=places),
+            numbers={"shot_x": [float(x) for x in shots]} if shots else {},
+        )
+
+    def _crossover(self) -> float:
+        """An offset at which the deepest refractor is surely first, in whole spacings."""
+        cover, rows = self.cover, self.assignment.rows(self.deepest)
+        overtaken = np.isin(cover.branch, cover.branch[self.assignment.layer < self.deepest]) & rows
+        rows = overtaken if overtaken.any() else rows
+        nearest = np.full(cover.branch.max() + 1, np.inf)
+        np.minimum.at(nearest, cover.branch[rows], cover.offset[rows])
+        usual = np.quantile(nearest[np.isfinite(nearest)], 0.75) if rows.any() else 0
+        return float(np.ceil(1.2 * usual / cover.spacing) * cover.spacing)
+
+    def reached(self, layer: int) -> np.ndarray:
+        """Shape (2, points): whether a layer's wave reaches each point running forward, backward."""
+        cover, rows = self.cover, self.assignment.rows(layer)
+        points = np.arange(len(cover.x))
+        return np.array([np.isin(points, cover.receiver[rows & (cover.direction == d)]) for d in (1, -1)])
+
+    def faced(self, layer: int) -> bool:
+        """Whether two shots record the layer toward each other."""
+        cover, rows = self.cover, self.assignment.rows(layer)
+        forward, reverse = (cover.x[cover.source[rows & (cover.direction == d)]] for d in (1, -1))
+        if min(len(forward), len(reverse)) < 2:
+            return False
+        return bool(reverse.max() - forward.min() > 2 * cover.spacing)
+
+    def rolled(self, layer: int) -> bool:
+        """Whether end-on shots stand so closely among the geophones as to reverse each other."""
+        cover, rows = self.cover, self.assignment.rows(layer)
+        shots, geophones = np.unique(cover.x[cover.source[rows]]), cover.x[cover.receiver[rows]]
+        if not rows.any():
+            return False
+        return bool(((shots >= geophones.min()) & (shots <= geophones.max())).sum() >= _ROLLED_SHOTS)
+
+    def about_layers(self) -> Iterator[Finding]:
+        middle = (self.first + self.last) / 2
+        if self.inversion is not None:
+            yield self._finding(
+                "velocity-inversion",
+                f"the first breaks slow down or skip beyond an offset of {self._length(self.inversion)}: "
+                "a slower layer lies under a faster one, and first breaks cannot measure it",
+                "shoot an uphole survey at {shots}, and give its average velocities as a velocity function",
+                [middle],
+            )
+        elif self.deepest == 0:
+            reach = float(self.cover.offset.max())
+            yield self._finding(
+                "no-refractor",
+                f"one velocity explains every pick, out to an offset of {self._length(reach)}",
+                "shoot from farther off, at {shots}",
+                [self.first - reach, self.last + reach],
+            )
+        if np.isnan(self.assignment.velocity[0, 0]):
+            buried = "" if not self.cover.hole.any() else " at the surface"
+            yield self._finding(
+                "no-direct-wave",
+                "no pick is a direct wave, so the top velocity is unknown and times cannot become depths",
+                f"shoot{buried} at {{shots}} into geophones {self._close_spacing()} apart, or give V0",
+                [self.first, self.last],
+            )
+        elif self.deepest and (direct := self.assignment.rows(0)).any():
+            offset = self.cover.offset[direct]
+            if np.ptp(offset) < self.cover.spacing / 2:
+                yield self._finding(
+                    "thin-direct-wave",
+                    f"the top velocity rests on picks at one offset, {self._length(offset.mean())}; "
+                    "a slower skin would make every depth too great",
+                    f"shoot at {{shots}} into geophones {self._close_spacing()} apart",
+                    [middle],
+                    "note",
+                )
+
+    def _close_spacing(self) -> str:
+        return self._length(min(self.cover.spacing, max(self.cover.offset.min(), self.cover.spacing / 2)) / 4)
+
+    def about_cover(self) -> Iterator[Finding]:
+        if self.deepest == 0 or not self.cover.straight:
+            return
+        forward, reverse = self.reached(self.deepest)
+        x, crossover = self.cover.x, self._crossover()
+        if not self.faced(self.deepest):
+            ends = {self.first: self.first - crossover, self.last: self.last + crossover}
+            if forward.any() != reverse.any():
+                del ends[self.first if forward.any() else self.last]
+            rolled = self.rolled(self.deepest)
+            yield self._finding(
+                "no-reversed-cover",
+                "the shots are all end-on, and only time-terms can part dip from velocity"
+                if rolled
+                else "no two shots record the deepest refractor toward each other, "
+                "so its dip cannot be told from its velocity",
+                "shoot back along the spread from {shots}",
+                sorted([*ends, *ends.values()]),
+                "note" if rolled else "warn",
+            )
+            return
+        geophones = self.cover.geophones
+        shots = []
+        for seen, sign in ((forward, -1), (reverse, 1)):
+            missed = x[geophones[~seen[geophones]]]
+            runs = np.split(missed, np.flatnonzero(np.diff(missed) > crossover) + 1)
+            shots += [run[0 if sign < 0 else -1] + sign * crossover for run in runs if len(run)]
+        if not (forward & reverse).sum() >= 3:
+            yield self._finding(
+                "no-reversed-cover",
+                "the deepest refractor reaches hardly a geophone from both sides, "
+                "so its velocity holds only if it is plane",
+                "shoot at {shots}",
+                sorted(shots),
+            )
+        elif shots:
+            lacking = int((~(forward & reverse))[geophones].sum())
+            yield self._finding(
+                "one-way-cover",
+                f"{lacking} of {len(geophones)} stations lack the deepest refractor from one side or both",
+                "shoot at {shots}",
+                sorted(shots),
+                "note",
+            )
+
+    def about_fit(self, residual: np.ndarray) -> Iterator[Finding]:
+        cover, wild = self.cover, self.assignment.wild
+        misfit = float(np.sqrt(np.mean(residual[~wild] ** 2)))
+        if misfit > _POOR_FIT * np.median(cover.time):
+            yield self._finding(
+                "poor-fit",
+                f"layers explain the picks only to {misfit * 1e3:.1f} ms",
+                "check the picks and positions; ground without sharp layers needs tomography",
+            )
+        numbers, shot = np.unique(cover.shot, return_inverse=True)
+        astray = np.abs(residual) > _MISTIMED * self.assignment.noise
+        for n in np.flatnonzero(mean_by(shot, astray * 1.0, len(numbers)) > 0.5):
+            own = shot == n
+            yield self._finding(
+                "shot-misfit",
+                f"shot {numbers[n]} misses the model by {np.median(np.abs(residual[own])) * 1e3:.1f} ms",
+                "check its trigger and position, or shoot {shots} again",
+                [cover.x[cover.source[own][0]]],
+            )
+        if wild.any():
+            yield self._finding(
+                "wild-picks",
+                f"{wild.sum()} of {len(wild)} picks fit no layer and were left out",
+                "check them on the records",
+                severity="note",
+            )
+
+    def about_xy(self, scan: XYScan) -> Iterator[Finding]:
+        step = max(float(np.diff(scan.xy).max(initial=0)), self.cover.spacing)
+        low, high = sorted((float(scan.xy[scan.crookedness.argmin()]), scan.expected))
+        if scan.featureless or np.isnan(scan.expected) or high - low <= step:
+            return
+        at_expected = np.interp(scan.expected, scan.xy, scan.crookedness)
+        if high > _HIDDEN_RATIO * low and at_expected > _HIDDEN_RATIO * scan.crookedness.min():
+            best = scan.xy[scan.crookedness.argmin()]
+            cause = "a hidden layer would make the depths too small"
+            if best < scan.expected:
+                cause = "a slow layer would make the depths too great, or the features are at the surface"
+            yield self._finding(
+                "hidden-layer",
+                f"the picks show XY = {self._length(best)} but the layers imply "
+                f"{self._length(scan.expected)}: {cause}",
+                "drill, or shoot an uphole survey, at {shots}",
+                [(self.first + self.last) / 2],
+            )

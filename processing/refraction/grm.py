@@ -1,0 +1,115 @@
+"""Palmer's generalized reciprocal method."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from processing.refraction.reciprocal import Composite, carried_on, common_slope
+from processing.refraction.results import Profile
+
+_FEWEST_POINTS = 6
+_MOST_TRIALS = 13
+# The straightest curve must beat the most crooked by this ratio, or the refractor is featureless.
+_CLEAR_RATIO = 1.6
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class XYScan:
+    """Velocity analysis and time-depths of one refractor, for each trial XY."""
+
+    xy: np.ndarray
+    x: np.ndarray
+    """Shape (trials, geophones), as are the next two: the points G, midway between X and Y."""
+    velocity_analysis: np.ndarray
+    time_depth: np.ndarray
+    velocity: np.ndarray
+    crookedness: np.ndarray
+    """How far each velocity analysis strays from straight, in seconds."""
+    detail: np.ndarray
+    """How far each set of time-depths strays from straight."""
+    chosen: int
+    featureless: bool
+    expected: float
+    """The XY that the layers above imply, 2 sum(z tan i)."""
+
+    @property
+    def chosen_xy(self) -> float:
+        return float(self.xy[self.chosen])
+
+    @property
+    def average_velocity(self) -> float:
+        """Of the overburden, hidden layers included. It needs an XY that the picks themselves show."""
+        if self.featureless or self.chosen_xy == 0:
+            return float("nan")
+        velocity, xy = self.velocity[self.chosen], self.chosen_xy
+        time_depth = max(float(np.nanmean(self.time_depth[self.chosen])), 0.0)
+        return float(velocity * np.sqrt(xy / (xy + 2 * time_depth * velocity)))
+
+
+def scan_xy(curves: Composite, expected: float = np.nan, xy: float | None = None) -> XYScan | None:
+    """Try XY in whole geophone spacings, and choose the straightest velocity analysis.
+
+    tV = (tAY - tBX + tAB) / 2 and tG = (tAY + tBX - tAB - XY / V) / 2. A featureless refractor
+    gets XY = 0. A given `xy` is taken as it is. None if too few geophones have both directions.
+    """
+    if len(curves.x) < _FEWEST_POINTS:
+        return None
+    spacing = float(np.median(np.diff(curves.x)))
+    reach = min(max(3 * np.nan_to_num(expected), 6 * spacing), np.ptp(curves.x) / 3)
+    step = spacing * np.ceil(reach / spacing / (_MOST_TRIALS - 1))
+    trials = np.arange(0, reach + step / 2, step)
+    trials = trials if xy is None else np.union1d(trials, [round(xy / spacing) * spacing])
+    rows = {trial: _analyse(curves, trial, spacing) for trial in trials}
+    kept = {trial: row for trial, row in rows.items() if row is not None}
+    if not kept:
+        return None
+    x, analysis, time_depth, slowness, crooked, detail = map(np.array, zip(*kept.values(), strict=True))
+    trials = np.array(list(kept))
+    featureless = crooked.max() < _CLEAR_RATIO * crooked.min() + 1e-6
+    chosen = 0 if featureless else crooked.argmin()
+    return XYScan(
+        xy=trials,
+        x=x,
+        velocity_analysis=analysis,
+        time_depth=time_depth,
+        velocity=1 / slowness,
+        crookedness=crooked,
+        detail=detail,
+        chosen=int(chosen if xy is None else np.abs(trials - xy).argmin()),
+        featureless=bool(featureless),
+        expected=float(expected),
+    )
+
+
+def _analyse(
+    curves: Composite, xy: float, spacing: float
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, float, float, float] | None:
+    x = curves.x
+    at_x, at_y = np.arange(len(x)), np.abs(x[:, None] + xy - x).argmin(axis=1)
+    apart = np.where(np.abs(x[at_y] - x - xy) < spacing / 2, x[at_y] - x, np.nan)
+    reciprocal = curves.reciprocal_time(at_y, at_x) + 0 * apart
+    forward, reverse, middle = curves.forward.time[at_y], curves.reverse.time, x + apart / 2
+    analysis, pair = (forward - reverse + reciprocal) / 2, curves.pair(at_y, at_x)
+    slowness, residual = common_slope(middle, analysis, pair)
+    if np.isfinite(analysis).sum() < (_FEWEST_POINTS if xy else 3) or not slowness > 0:
+        return None
+    time_depth = (forward + reverse - reciprocal - apart * slowness) / 2
+    relief = common_slope(middle, time_depth, pair)[1]
+    return middle, analysis, time_depth, slowness, float(np.nanstd(residual)), float(np.nanstd(relief))
+
+
+def grm_profile(curves: Composite, xy: float) -> Profile:
+    """Time-depths at the geophones for one XY, carried on where one direction alone reaches."""
+    x, time_depth, slowness = curves.x, np.full(len(curves.x), np.nan), np.nan
+    spacing = float(np.median(np.diff(x))) if len(x) > 1 else 1.0
+    row = _analyse(curves, xy, spacing)
+    if row is not None:
+        middle, _, values, slowness, *_ = row
+        known = np.isfinite(values)
+        beside = np.abs(x[:, None] - middle[known]).min(axis=1) < 0.75 * spacing
+        time_depth[beside] = np.interp(x[beside], middle[known], values[known])
+    counts = np.maximum([curves.forward.count, curves.reverse.count], 1)
+    variance = np.where(np.isfinite(time_depth), (1 / counts).sum(axis=0) / 4, 0.3 + 1 / counts.max(axis=0))
+    return Profile(time_depth=carried_on(curves, time_depth, slowness), variance=variance, velocity=1 / slowness)

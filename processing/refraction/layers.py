@@ -1,0 +1,279 @@
+"""Which layer each pick came from.
+
+Every refractor is given a delay under each point and a velocity, and each pick goes to the layer
+that would bring it first. One refractor's curves are then parallel from shot to shot and agree in
+their reciprocal times, so a bend that moves with the shot becomes a new layer, and one that stays
+in place becomes structure.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+
+from processing.refraction import fitting
+from processing.refraction.cover import Cover, mean_by
+from processing.refraction.fitting import Rule
+
+MOST_LAYERS = 5
+# Below this ratio of velocities, first breaks cannot tell a new layer from a gradient.
+LEAST_CONTRAST = 1.15
+FEWEST_PICKS = 3
+
+# The search runs on a coarse model and a sample of the shots, to keep up with the crew.
+_MOST_KNOTS, _MOST_MAP_KNOTS, _VELOCITY_KNOTS, _MOST_PICKS = 40, 64, 10, 1600
+_TRIAL_ROUNDS, _FINAL_ROUNDS = 5, 7
+
+
+@dataclass(frozen=True, eq=False)
+class Layering:
+    """Layers as delays and velocities. Layer 0 carries the direct wave."""
+
+    arrivals: np.ndarray
+    """Shape (layers, picks): when each layer would bring each pick."""
+    layer: np.ndarray
+    slowness: np.ndarray
+    """Shape (layers, points)."""
+    delay: np.ndarray
+    """Shape (layers, points): the time-depth."""
+    noise: float
+    cost: float
+    """Minus the log evidence, for the whole of the picks or the sample searched."""
+    searched: int
+
+    @property
+    def count(self) -> int:
+        return len(self.arrivals)
+
+
+def earliest(arrivals: np.ndarray, pinned: np.ndarray) -> np.ndarray:
+    """The layer of each pick: the user's, or else the first to arrive."""
+    return np.where(pinned >= 0, np.minimum(pinned, len(arrivals) - 1), arrivals.argmin(axis=0))
+
+
+def of_layer(values: np.ndarray, layer: np.ndarray) -> np.ndarray:
+    """From an array of shape (layers, picks), each pick's value in its own layer."""
+    return values[layer, np.arange(len(layer))]
+
+
+def worth_a_layer(picks: int) -> float:
+    """The gain in log evidence that one more layer must bring."""
+    return 4 + 0.04 * picks
+
+
+def find_layerings(cover: Cover, count: int | None = None) -> list[Layering]:
+    """The best account of the picks by one layer, by two, and so on while more layers help.
+
+    With a `count`, the search goes on to that many layers whether or not they help.
+    """
+    search = _Search(cover)
+    needed = max(count or 1, int(cover.pinned.max()) + 1)
+    fits = [search.settle(_Fit(search, np.zeros(len(search.sample), int), 1), _TRIAL_ROUNDS)]
+    while len(fits) < (count or max(MOST_LAYERS, needed)):
+        trials = [search.settle(fit, _TRIAL_ROUNDS) for fit in search.starts(fits[-1])]
+        trials = [fit for fit in trials if fit.plausible] or (trials if len(fits) < needed else [])
+        if not trials:
+            break
+        best = min(trials, key=lambda fit: fit.cost)
+        gain = fits[-1].cost - search.settle(best, _FINAL_ROUNDS).cost
+        if len(fits) >= needed and (gain < 0 or not best.plausible):
+            break
+        fits.append(best)
+        if len(fits) > needed and gain < worth_a_layer(len(search.sample)):
+            break
+    return [search.layering(fit) for fit in fits]
+
+
+class _Search:
+    """The design matrices of the direct wave and of a refractor, and the starts to try."""
+
+    def __init__(self, cover: Cover) -> None:
+        self.whole = cover
+        self.sample = _sample_of_shots(cover)
+        self.cover = cover.select(self.sample)
+        self.length = max(float(np.ptp(cover.x)), cover.spacing)
+        self.pace = max(float(np.median(cover.time) / np.median(cover.slant)), 1e-6)
+        self.least_noise = fitting.least_noise(cover.time)
+        self.knots, self.roughness = _line_knots(cover) if cover.straight else _map_knots(cover)
+        inner = np.linspace(*cover.x[cover.geophones[[0, -1]]], _VELOCITY_KNOTS)
+        self.cells = _Cells(cover, inner if cover.straight and np.ptp(inner) > 0 else None)
+        self.designs = self._designs(self.cover)
+
+    def _designs(self, cover: Cover) -> tuple[np.ndarray, np.ndarray]:
+        shares = self.cells.shares(cover)
+        delays = self.knots[cover.source] + self.knots[cover.receiver]
+        head = np.column_stack([shares * cover.offset[:, None], delays, -cover.hole])
+        return shares * cover.slant[:, None], head
+
+    def rules(self, layer: int) -> tuple[list[Rule], np.ndarray]:
+        """The smoothness rules of one layer's unknowns, and how large each could be."""
+        cells = np.arange(self.cells.count)
+        rules = [Rule(cells, np.diff(np.eye(len(cells)), axis=0), 0.01 * self.pace)]
+        broad = np.full(len(cells), 10 * self.pace)
+        if layer == 0:
+            return rules, broad
+        knots = len(cells) + np.arange(self.knots.shape[1])
+        rules.append(Rule(knots, self.roughness, 0.3 * self.pace))
+        longest = 3 * self.whole.time.max()
+        return rules, np.concatenate([broad, np.full(len(knots), longest), [self.pace]])
+
+    def starts(self, fit: _Fit) -> Iterator[_Fit]:
+        """Guesses with one more layer: by the slopes of all picks pooled, and by each split."""
+        offset = self.cover.offset
+        pooled = _pooled_crossovers(offset, self.cover.time, fit.count + 1)
+        if pooled is not None:
+            yield _Fit(self, np.searchsorted(pooled, offset), fit.count + 1)
+        for layer in range(fit.count):
+            own = fit.layer == layer
+            if own.sum() < 2 * FEWEST_PICKS:
+                continue
+            for share in (0.15, 0.6) if layer == fit.count - 1 else (0.4,):
+                far = own & (offset > np.quantile(offset[own], share))
+                yield _Fit(self, fit.layer + (far | (fit.layer > layer)), fit.count + 1)
+
+    def settle(self, fit: _Fit, rounds: int) -> _Fit:
+        for _ in range(rounds):
+            fit.improve()
+        return fit
+
+    def layering(self, fit: _Fit) -> Layering:
+        """A fit to the sample, carried over to every pick and point."""
+        direct, head = self._designs(self.whole)
+        cells = self.cells.count
+        arrivals = np.array([(head if n else direct) @ m for n, m in enumerate(fit.models)])
+        arrivals[fit.empty] = np.inf
+        delays = [self.knots @ model[cells:-1] for model in fit.models[1:]]
+        return Layering(
+            arrivals=arrivals,
+            layer=earliest(arrivals, self.whole.pinned),
+            slowness=np.array([model[self.cells.of_point] for model in fit.models]),
+            delay=np.array([np.zeros(len(self.whole.x)), *delays]),
+            noise=fit.noise,
+            cost=fit.cost,
+            searched=len(self.sample),
+        )
+
+
+class _Fit:
+    """Layers fitted to their picks, and picks handed to their layers, in turn."""
+
+    def __init__(self, search: _Search, layer: np.ndarray, count: int) -> None:
+        cover = search.cover
+        self.search, self.count = search, count
+        self.layer = np.where(cover.pinned >= 0, np.minimum(cover.pinned, count - 1), layer)
+        self.priors = [search.rules(n) for n in range(count)]
+        self.models: list[np.ndarray] = []
+        self.noise = max(0.05 * float(np.median(cover.time)), search.least_noise)
+        self.weight = cover.weight
+        self.cost = np.inf
+
+    def improve(self) -> None:
+        cover = self.search.cover
+        solutions = [self._solve(layer) for layer in range(self.count)]
+        self.models = [solution.model for solution in solutions]
+        arrivals = np.array([self.search.designs[n > 0] @ m for n, m in enumerate(self.models)])
+        self.empty = np.bincount(self.layer, minlength=self.count) == 0
+        arrivals[self.empty] = np.inf
+        self.layer = earliest(arrivals, cover.pinned)
+        residual = (cover.time - of_layer(arrivals, self.layer)) * np.sqrt(cover.weight)
+        resolved = sum(solution.resolved for solution in solutions)
+        self.noise = fitting.updated_noise(residual, self.noise, resolved, self.search.least_noise)
+        self.weight = cover.weight * fitting.trust(residual / self.noise)
+        self.cost = fitting.misfit_cost(residual / self.noise) + len(residual) * np.log(self.noise)
+        self.cost += sum(solution.complexity for solution in solutions)
+
+    def _solve(self, layer: int) -> fitting.Solution:
+        own = self.layer == layer
+        root = np.sqrt(self.weight[own]) / self.noise
+        design = self.search.designs[layer > 0][own] * root[:, None]
+        rules, broad = self.priors[layer]
+        right = design.T @ (self.search.cover.time[own] * root)
+        solution = fitting.solve(design.T @ design, right, rules, broad)
+        for rule in rules:
+            rule.adapt(solution.model, solution.covariance, locally=False)
+        return solution
+
+    @property
+    def plausible(self) -> bool:
+        """Whether every refractor has picks of its own, and is faster than the one above."""
+        if (np.bincount(self.layer, minlength=self.count)[1:] < FEWEST_PICKS).any():
+            return False
+        cells = self.search.cells.count
+        slowness = np.array([np.mean(model[:cells]) for model in self.models])
+        if not (self.layer == 0).any():
+            slowness = slowness[1:]
+        return bool(slowness[-1] > 0 and (slowness[:-1] > LEAST_CONTRAST * slowness[1:]).all())
+
+
+class _Cells:
+    """Stretches of the line, each with its own velocity. Off a line there is one."""
+
+    def __init__(self, cover: Cover, edges: np.ndarray | None) -> None:
+        inner = np.array([]) if edges is None else edges[1:-1]
+        self.edges = np.concatenate([[-np.inf], inner, [np.inf]])
+        self.count = len(inner) + 1
+        self.of_point = np.searchsorted(inner, cover.x)
+
+    def shares(self, cover: Cover) -> np.ndarray:
+        """The share of each pick's path that lies in each cell."""
+        low, high = np.sort([cover.x[cover.source], cover.x[cover.receiver]], axis=0)
+        high = np.maximum(high, low + 1e-3)
+        reached = np.clip(self.edges, low[:, None], high[:, None])
+        return np.diff(reached, axis=1) / (high - low)[:, None]
+
+
+def _sample_of_shots(cover: Cover) -> np.ndarray:
+    """The rows of every few shots along the line, and all that the user pinned."""
+    places = np.unique(cover.source)
+    wanted = max(int(len(places) * _MOST_PICKS / len(cover.time)), 12)
+    reaches = 3 * np.ptp(cover.x) / max(cover.offset.max(), cover.spacing)
+    chosen = places[np.linspace(0, len(places) - 1, max(wanted, int(reaches))).round().astype(int)]
+    return np.flatnonzero(np.isin(cover.source, chosen) | (cover.pinned >= 0))
+
+
+def _line_knots(cover: Cover) -> tuple[np.ndarray, np.ndarray]:
+    """Interpolation from knots to points, and a measure of roughness with the unit of slowness."""
+    reaches = np.ptp(cover.x) / max(cover.offset.max(), cover.spacing)
+    knots = fitting.thinned(cover.x, 0.9 * cover.spacing, int(np.clip(10 * reaches, _MOST_KNOTS, 200)))
+    step = float(np.median(np.diff(knots)))
+    return fitting.interpolation(knots, cover.x), fitting.bends(knots) * np.sqrt(step)
+
+
+def _map_knots(cover: Cover) -> tuple[np.ndarray, np.ndarray]:
+    """The same for points spread over a map. Each knot is the geophone farthest from the rest."""
+    geophones = cover.position[cover.geophones]
+    chosen, gap = [0], np.full(len(geophones), np.inf)
+    while len(chosen) < min(_MOST_MAP_KNOTS, len(geophones)):
+        gap = np.minimum(gap, np.hypot(*(geophones - geophones[chosen[-1]]).T))
+        chosen.append(int(gap.argmax()))
+    knots = geophones[chosen]
+    distance = np.linalg.norm(cover.position[:, None] - knots[None], axis=2)
+    third = np.sort(distance, axis=1)[:, min(2, len(knots) - 1), None]
+    closeness = (distance <= third) / (distance + 1e-3 * cover.spacing) ** 2
+    apart = np.linalg.norm(knots[:, None] - knots[None], axis=2)
+    one = np.repeat(np.arange(len(knots)), min(2, len(knots) - 1))
+    other = np.argsort(apart, axis=1)[:, 1:3].ravel()
+    unit = np.eye(len(knots))
+    roughness = (unit[one] - unit[other]) / apart[one, other][:, None]
+    return closeness / closeness.sum(axis=1, keepdims=True), roughness
+
+
+def _pooled_crossovers(offset: np.ndarray, time: np.ndarray, count: int) -> np.ndarray | None:
+    """The bends of the best broken line through the origin and all picks against offset."""
+    rank = np.argsort(np.argsort(offset)) / len(offset)
+    group = (np.sqrt(rank) * 40).astype(int)
+    size = np.bincount(group, minlength=40)
+    x, t = (mean_by(group, values, 40)[size > 0] for values in (offset, time))
+    candidates = np.unique(x[np.linspace(0, len(x) - 3, 24 if count < 4 else 12).astype(int)])
+    bends = np.array(list(combinations(candidates, count - 1)))
+    if len(x) < 2 * count or not len(bends):
+        return None
+    corners = np.column_stack([bends, np.full(len(bends), np.inf)])
+    design = np.minimum(x[None, :, None], corners[:, None, :])
+    weights = np.linalg.pinv(design) @ t
+    misfit = ((np.einsum("nij,nj->ni", design, weights) - t) ** 2).sum(axis=1)
+    misfit[(weights <= 0).any(axis=1)] = np.inf
+    return bends[misfit.argmin()] * 1.0001 if np.isfinite(misfit.min()) else None

@@ -1,0 +1,76 @@
+"""Where a simulated instrument's records go: down a port of its own, or into a folder."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Self
+
+from simulators import Fault, Wire, save_file, send_xmodem, send_ymodem
+from tui.commands.simulate.options import Protocol, Saving
+from tui.output import say
+
+
+class Outlet:
+    """Sends records one after another; use it in `with`."""
+
+    def __init__(
+        self,
+        folder: Path | None,
+        saving: Saving,
+        socket: bool,
+        baud: int | None,
+        protocol: Protocol,
+        pause: float,
+    ) -> None:
+        if folder and (socket or protocol != Protocol.raw):
+            raise ValueError("--socket and --protocol are for a port, not for --folder")
+        if not folder and saving != Saving.direct:
+            raise ValueError("--saving needs --folder")
+        self._folder, self._saving, self._socket = folder, saving, socket
+        self._baud, self._protocol, self._pause = baud, protocol, pause
+        self._wire: Wire | None = None
+        self._begun = False
+        self.refused = 0
+        """Transfers that were never acknowledged."""
+
+    def protect(self, names: Sequence[str]) -> None:
+        """Refuse to start if any file would be overwritten: it may be a real record."""
+        for name in names:
+            if self._folder and (self._folder / name).exists():
+                raise ValueError(f"{self._folder / name} is already there: use another folder")
+
+    def __enter__(self) -> Self:
+        if self._folder:
+            self._folder.mkdir(parents=True, exist_ok=True)
+            return self
+        self._wire = Wire(self._baud, socket=self._socket)
+        protocol = "" if self._protocol == Protocol.raw else f" --protocol {self._protocol}"
+        say(f"Port: {self._wire.port}")
+        say(f"Waiting for: timebreak listen SURVEY --port {self._wire.port}{protocol}")
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._wire:
+            self._wire.close()
+
+    def send(self, name: str, data: bytes, faults: Sequence[Fault], seed: int) -> str:
+        """Send one record, and say how that went."""
+        if self._begun:
+            time.sleep(self._pause)
+        self._begun = True
+        if self._folder:
+            path, style = self._folder / name, self._saving.value
+            save_file(path, data, faults, seed, style=style, baud=self._baud)
+            return f"saved as {path}"
+        assert self._wire
+        if self._protocol == Protocol.raw:
+            self._wire.send(data, faults, seed)
+            return "sent"
+        if self._protocol == Protocol.xmodem:
+            taken = send_xmodem(self._wire, data, faults, seed)
+        else:
+            taken = send_ymodem(self._wire, name, data, faults, seed)
+        self.refused += not taken
+        return "sent and acknowledged" if taken else "not acknowledged"

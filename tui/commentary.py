@@ -1,0 +1,84 @@
+"""A live session as plain lines: one when ready, then one for each shot."""
+
+from __future__ import annotations
+
+import sys
+
+from acquisition import Survey
+from acquisition.arrivals import KeptAside, Logged
+from acquisition.assignment import UNDECIDED
+from acquisition.session import Checked, SessionEvent, Trouble
+from drivers.links.events import LinkLost, LinkOpened, RecordArriving
+from tui.output import complain, say, say_json
+from tui.verdicts import (
+    HOW_TO_GIVE_POSITIONS,
+    arriving_text,
+    kept_aside_text,
+    logged_text,
+    needs_repeating,
+    reason,
+    undecided_text,
+    verdict_line,
+)
+
+_COUNTER_WIDTH = 40
+
+
+class Commentary:
+    """Prints a session's events. Shots go to standard output, and all else to standard error."""
+
+    def __init__(self, survey: Survey, *, json: bool = False, counter: bool = False) -> None:
+        self._survey, self._json, self._counter = survey, json, counter
+        self._ready = self._told_of_positions = self._damage = False
+        self._checked: dict[int, Checked] = {}
+
+    def all_is_well(self) -> bool:
+        """Nothing was damaged, and no shot of this session is still to be repeated."""
+        latest = [(self._survey.shot(event.shot), event.result) for event in self._checked.values()]
+        return not self._damage and not any(needs_repeating(*item) for item in latest)
+
+    def __call__(self, event: SessionEvent) -> None:
+        if self._counter:
+            text = arriving_text(event) if isinstance(event, RecordArriving) else ""
+            print(text.ljust(_COUNTER_WIDTH), end="\r", file=sys.stderr, flush=True)
+        match event:
+            case LinkOpened():
+                self._opened(event)
+            case LinkLost() | Trouble():
+                complain(event.message)
+            case KeptAside():
+                self._damage = True
+                complain(kept_aside_text(event))
+            case Logged(new=False):
+                complain(logged_text(event))
+            case Checked():
+                self._shot(event)
+
+    def _opened(self, event: LinkOpened) -> None:
+        if self._ready:
+            complain(f"{event.name} is back. Listening again.")
+        elif self._json:
+            say_json({"ready": event.name})
+        else:
+            say(f"Ready: listening to {event.name}, logging into {self._survey.folder}.")
+        self._ready = True
+
+    def _shot(self, event: Checked) -> None:
+        shot, result = event.shot, event.result
+        self._checked[shot.number] = event
+        self._damage |= bool(shot.damage)
+        if event.revised:
+            complain(f"Revised: {verdict_line(shot, result).strip()}")
+            return
+        if self._json:
+            names = {"shot": shot.number, "file": shot.file, "file_number": shot.file_number}
+            say_json(
+                names | {"sha256": shot.sha256, "verdict": result.verdict, "reason": reason(result)}
+            )
+        else:
+            say(verdict_line(shot, result))
+        if shot.planned == UNDECIDED:
+            complain(undecided_text(self._survey, shot))
+        elif not shot.placed and not self._told_of_positions:
+            self._told_of_positions = True
+            complain(f"The header holds no usable positions.\n{HOW_TO_GIVE_POSITIONS}")

@@ -1,0 +1,142 @@
+"""A plan's sketch, predicted curves and cover; and its stake-out sheet as pages."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from acquisition.plan import PATTERNS, Plan, Progress
+from acquisition.plan.forecast import promised_cover, promised_fold, traces_of
+from processing.planning import Cover, FlatGround
+from processing.units import METRES_PER
+
+_A4 = (8.27, 11.69)
+_LINES_PER_PAGE = 72
+_MOST_LABELS = 45
+_SHOT_STYLES = {
+    "waiting": {"marker": "*", "facecolors": "white", "edgecolors": "firebrick", "s": 150},
+    "next": {"marker": "D", "facecolors": "gold", "edgecolors": "black", "s": 90},
+    "done": {"marker": "*", "color": "black", "s": 150},
+    "skipped": {"marker": "x", "color": "0.4", "s": 50},
+}
+_LAYER_MARKERS = "os^vDP"
+
+
+def plan_figure(plan: Plan, unit: str = "m", progress: Progress | None = None) -> Figure:
+    """Each spread with its shots; beneath, the predicted curves and cover, or the fold."""
+    figure = Figure(figsize=(11, 8), layout="constrained")
+    pattern = PATTERNS.get(plan.pattern)
+    figure.suptitle(pattern.title if pattern else "Plan")
+    covers, fold, scale = promised_cover(plan), promised_fold(plan), METRES_PER[unit]
+    heights = [3] + [3] * bool(plan.ground) + [1] * bool(covers) + [1.5] * bool(fold)
+    grid = figure.subplots(len(heights), sharex=True, height_ratios=heights, squeeze=False)
+    panels = iter(grid[:, 0])
+    _draw_layout(next(panels), plan, progress, unit)
+    if plan.ground:
+        _draw_curves(next(panels), plan, plan.ground, unit)
+    if covers:
+        _draw_cover(next(panels), covers, scale)
+    if fold:
+        axes = next(panels)
+        axes.fill_between(fold[0] / scale, fold[1], step="mid", color="0.6")
+        axes.set(ylabel="Fold", ylim=(0, 1.1 * fold[1].max()))
+        axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+    grid[-1, 0].set_xlabel(f"{'Easting' if plan.on_map else 'Tape distance'}, {unit}")
+    for axes in grid[:, 0]:
+        axes.grid(color="0.9")
+        axes.set_axisbelow(True)
+    return figure
+
+
+def text_pages(lines: Sequence[str]) -> Iterator[Figure]:
+    """Plain lines set on A4 pages, small enough for the longest to fit."""
+    # A monospaced letter is 0.6 of its size wide, and the margins leave 510 points.
+    size = min(9.0, 510 / 0.6 / max(map(len, lines)))
+    starts = range(0, len(lines), _LINES_PER_PAGE)
+    for number, start in enumerate(starts, 1):
+        page = Figure(figsize=_A4)
+        for row, line in enumerate(lines[start : start + _LINES_PER_PAGE]):
+            height = 0.95 - 0.89 * row / _LINES_PER_PAGE
+            page.text(0.07, height, line, family="monospace", size=size, parse_math=False)
+        page.text(0.93, 0.035, f"{number} / {len(starts)}", size=8, ha="right")
+        yield page
+
+
+def _draw_layout(axes: Axes, plan: Plan, progress: Progress | None, unit: str) -> None:
+    """One row a spread; or a map, or for an uphole survey a section."""
+    scale, down_hole = METRES_PER[unit], plan.pattern == "uphole"
+    geophones, shots = [], []
+    for row, run in enumerate(plan.spreads, 1):
+        for point in run[0].spread.values():
+            geophones.append((point.x, point.y if plan.on_map else 0 if down_hole else row * scale))
+        for shot in run:
+            height = (shot.layout.depth or 0.0) if down_hole else row * scale
+            shots.append((shot.source.x, shot.source.y if plan.on_map else height))
+    crowded = len(shots) > _MOST_LABELS
+    pegs, places = np.unique(geophones, axis=0) / scale, np.array(shots) / scale
+    axes.plot(*pegs.T, "v", color="tab:blue", markersize=2 if crowded else 5, label="geophone")
+    states = [
+        progress.states[s.id] if progress else "skipped" if s.skipped else "waiting"
+        for s in plan.shots
+    ]
+    for state, style in _SHOT_STYLES.items():
+        if chosen := [n for n, other in enumerate(states) if other == state]:
+            sized = {**style, "s": 30} if crowded and state != "next" else style
+            label = "shot" if state == "waiting" else f"{state} shot"
+            axes.scatter(*places[chosen].T, label=label, zorder=3, **sized)  # type: ignore[arg-type]
+    labels: dict[tuple[float, float], list[str]] = {}
+    for shot, (x, y) in [] if crowded else zip(plan.shots, places, strict=True):
+        labels.setdefault((x, y), []).append(shot.label)
+    for place, names in labels.items():
+        shift = (-22, -3) if down_hole else (0, 8)
+        axes.annotate(",".join(names), place, shift, textcoords="offset points", ha="center", size=8)
+    if plan.on_map:
+        axes.set(ylabel=f"Northing, {unit}")
+        axes.set_aspect("equal", "datalim")
+        axes.ticklabel_format(style="plain", useOffset=False)
+    elif down_hole:
+        axes.set(ylabel=f"Depth, {unit}", xmargin=0.15)
+        axes.invert_yaxis()
+    else:
+        axes.set(ylabel="Spread", ylim=(len(plan.spreads) + 0.6, 0.3))
+        axes.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=5, frameon=False, borderaxespad=0)
+
+
+def _draw_curves(axes: Axes, plan: Plan, ground: FlatGround, unit: str) -> None:
+    scale = METRES_PER[unit]
+    fired = [shot for shot in plan.shots if not shot.skipped]
+    for shot in fired:
+        sources, geophones, offsets = traces_of(plan, [shot])
+        for side in (geophones <= sources, geophones >= sources):
+            times = ground.first_breaks(offsets[side])[0]
+            axes.plot(geophones[side] / scale, 1000 * times, color="0.7", lw=0.7)
+    _, geophones, offsets = traces_of(plan, fired)
+    times, layers = ground.first_breaks(offsets)
+    for layer, velocity in enumerate(ground.velocities):
+        crossover = ground.crossover(layer)
+        reach = "hidden" if crossover is None else f"from {crossover / scale:.0f} {unit}"
+        axes.plot(
+            geophones[layers == layer] / scale,
+            1000 * times[layers == layer],
+            _LAYER_MARKERS[layer % len(_LAYER_MARKERS)],
+            markersize=3.5,
+            label=f"{velocity / scale:.0f} {unit}/s, {reach if layer else 'direct'}",
+        )
+    axes.set(ylabel="Predicted first break, ms", ylim=(0, None))
+    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=4, frameon=False, borderaxespad=0)
+
+
+def _draw_cover(axes: Axes, covers: dict[int, Cover], scale: float) -> None:
+    kinds = (("s", "black", "reversed"), (">", "0.6", "forward only"), ("<", "0.6", "reverse only"))
+    for layer, cover in covers.items():
+        masks = (cover.reversed, cover.forward & ~cover.reverse, cover.reverse & ~cover.forward)
+        for mask, (marker, colour, name) in zip(masks, kinds, strict=True):
+            x = cover.stations[mask] / scale
+            axes.plot(x, 0 * x + layer, marker, color=colour, ms=5, label=name * (layer == 1))
+    axes.set(ylabel="Refractor", yticks=list(covers), ylim=(len(covers) + 0.6, 0.4))
+    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3, frameon=False, borderaxespad=0)

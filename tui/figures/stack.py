@@ -1,0 +1,98 @@
+"""A brute stack with its fold and velocity analysis."""
+
+from __future__ import annotations
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patheffects import withStroke
+from matplotlib.ticker import MaxNLocator, NullFormatter, ScalarFormatter
+
+from processing.reflection import Stack
+from processing.units import METRES_PER
+
+HALO = [withStroke(linewidth=3.5, foreground="white")]
+"""Keeps a line readable over any shading."""
+
+# More cycles than this down a page run together.
+_MOST_CYCLES = 30
+
+
+def stack_figure(stack: Stack, unit: str = "m", title: str = "Brute stack") -> Figure:
+    figure = Figure(figsize=(13, 7.5), layout="constrained")
+    panels = figure.subplot_mosaic(
+        [["fold", "legend"], ["section", "semblance"]], width_ratios=[3, 1], height_ratios=[1, 7]
+    )
+    _draw_section(panels["section"], stack, unit)
+    _draw_fold(panels["fold"], stack, unit)
+    _draw_semblance(panels["semblance"], stack, unit)
+    panels["fold"].sharex(panels["section"])
+    panels["semblance"].sharey(panels["section"])
+    panels["section"].set_ylim(1e3 * _last_time(stack), 0)
+    panels["fold"].set_title(title, parse_math=False, loc="left")
+    panels["legend"].set_axis_off()
+    handles = [
+        handle
+        for name in ("section", "semblance")
+        for handle in panels[name].get_legend_handles_labels()[0]
+    ]
+    panels["legend"].legend(handles=handles, loc="center", fontsize="small", frameon=False)
+    return figure
+
+
+def _last_time(stack: Stack) -> float:
+    low, high = stack.settings.band or (1.0, 1.0)
+    wanted = np.nanmax([*stack.velocity.times, *(p.time for p in stack.analysis.picks)])
+    return min(stack.times[-1], max(_MOST_CYCLES / np.sqrt(low * high), 1.3 * wanted))
+
+
+def _edges(stack: Stack, unit: str) -> np.ndarray:
+    bins = stack.midpoints
+    first = np.median(bins.distance - bins.spacing * (bins.number - 1))
+    return (first + bins.spacing * (np.arange(bins.number[-1] + 1) - 0.5)) / METRES_PER[unit]
+
+
+def _draw_section(axes: Axes, stack: Stack, unit: str) -> None:
+    shown = stack.samples[:, stack.times <= _last_time(stack)]
+    section = np.full((stack.midpoints.number[-1], shown.shape[1]), np.nan)
+    section[stack.midpoints.number - 1] = shown
+    clip = np.quantile(np.abs(shown), 0.99) or 1.0
+    edges, half = _edges(stack, unit), 500 * stack.interval
+    extent = edges[0], edges[-1], 2 * half * shown.shape[1] - half, -half
+    axes.imshow(section.T, cmap="Greys", vmin=-clip, vmax=clip, extent=extent, aspect="auto")
+    if np.isfinite(stack.refractor_time).any():
+        at = stack.distance / METRES_PER[unit], 1e3 * stack.refractor_time
+        axes.plot(*at, "--", color="red", path_effects=HALO, label="Refractor, from first breaks")
+    axes.set(xlabel=f"Midpoint, {unit}", ylabel="Two-way time, ms", xlim=edges[[0, -1]])
+
+
+def _draw_fold(axes: Axes, stack: Stack, unit: str) -> None:
+    fold = np.zeros(stack.midpoints.number[-1])
+    fold[stack.midpoints.number - 1] = stack.fold
+    axes.stairs(fold, _edges(stack, unit), fill=True, color="0.55")
+    axes.yaxis.set_major_locator(MaxNLocator(3, integer=True))
+    axes.tick_params(labelbottom=False)
+    axes.set_ylabel("Fold")
+
+
+def _draw_semblance(axes: Axes, stack: Stack, unit: str) -> None:
+    analysis, metres = stack.analysis, METRES_PER[unit]
+    velocities, ms = analysis.velocities / metres, 1e3 * analysis.times
+    shading = axes.pcolormesh(
+        velocities, ms, analysis.semblance.T, cmap="Blues", vmin=0, vmax=0.7, rasterized=True
+    )
+    axes.figure.colorbar(shading, label=f"Semblance over {analysis.places} places", aspect=40)
+    used = stack.velocity.at(stack.times) / metres
+    axes.plot(used, 1e3 * stack.times, color="black", label="Stacking velocity")
+    for picks, style, label in (
+        (analysis.local_picks, {"marker": "+", "color": "black"}, "Pick at one place"),
+        (analysis.picks, {"marker": "o", "color": "orange", "mec": "black"}, "Pick for the line"),
+    ):
+        if picks:
+            at = [p.velocity / metres for p in picks], [1e3 * p.time for p in picks]
+            axes.plot(*at, linestyle="none", label=label, **style)  # type: ignore[arg-type]
+    axes.set(xscale="log", xlabel=f"Velocity, {unit}/s")
+    axes.set_xticks([tick * (1 if unit == "m" else 3) for tick in (300, 600, 1500, 3000, 6000)])
+    axes.xaxis.set_major_formatter(ScalarFormatter())
+    axes.xaxis.set_minor_formatter(NullFormatter())
+    axes.tick_params(labelleft=False)

@@ -1,0 +1,79 @@
+"""Options of the commands that take records in: positions, and overrides of their headers."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from acquisition import Shot, Survey
+from acquisition.arrivals import KeptAside, Logged
+from acquisition.intake import NotRead, add_files
+from acquisition.shot import checked
+from acquisition.tables import Spread, import_geometry, place_spread
+from tui.options import Units
+from tui.output import complain, counted
+from tui.progress import progress
+from tui.verdicts import kept_aside_text
+
+GeometryOption = Annotated[
+    Path | None,
+    typer.Option(metavar="CSV", help="A table of positions, which overrules the headers."),
+]
+IntervalOption = Annotated[
+    float | None,
+    typer.Option(metavar="MS", help="The true sample interval, where the header cannot state it."),
+]
+DelaySignOption = Annotated[
+    int | None,
+    typer.Option(metavar="1|-1", help="-1 if a positive SEG-2 DELAY means pre-trigger, 1 if not."),
+]
+
+
+def chosen_overrides(interval: float | None, delay_sign: int | None) -> dict[str, Any]:
+    """The shot fields that --interval and --delay-sign set."""
+    given = {"interval": None if interval is None else interval / 1e3, "delay_sign": delay_sign}
+    return {name: checked(name, value) for name, value in given.items() if value is not None}
+
+
+def take_files(
+    survey: Survey, paths: Sequence[Path], geometry: Path | None
+) -> tuple[list[Logged], bool]:
+    """Log the files, complain of what cannot be read, and say whether all was sound."""
+    logged, sound = [], True
+    with progress("Records read:") as show:
+        for event in add_files(survey, paths, leave=[geometry] if geometry else []):
+            match event:
+                case Logged():
+                    logged.append(event)
+                    sound &= not event.shot.damage
+                    show(len(logged), 0)
+                case KeptAside():
+                    complain(kept_aside_text(event))
+                    sound = False
+                case NotRead():
+                    complain(event.message)
+                    sound &= event.harmless
+    return logged, sound
+
+
+def place_shots(
+    survey: Survey,
+    shots: Sequence[Shot],
+    geometry: Path | None,
+    spread: Spread | None,
+    units: Units,
+) -> None:
+    """Give these shots the positions from the command line."""
+    if spread:
+        place_spread(survey, spread, shots)
+    if geometry:
+        awaited = import_geometry(survey, geometry, units.value, among=shots, tell=complain)
+        if awaited and shots and list(shots) == [survey.shot(shot) for shot in shots]:
+            example = awaited[0].file or awaited[0].file_number
+            complain(
+                f"{geometry}: it changed no position. It names {counted(len(awaited), 'record')} "
+                f"not among these, such as {example}. Check its file column."
+            )

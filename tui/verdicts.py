@@ -1,0 +1,105 @@
+"""Verdicts and arrivals in words, for the commands and the console alike."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from acquisition import Point, Shot, Survey
+from acquisition.arrivals import KeptAside, Logged
+from drivers.links.events import RecordArriving
+from processing.checks import ShotCheck
+from processing.findings import Finding
+from processing.units import METRES_PER
+from tui.output import counted
+
+HOW_TO_GIVE_POSITIONS = """\
+Give them in one of two ways:
+  --spacing 5 --first-geophone 0 --shots -2.5,57.5,117.5   (one shot position for each record)
+  --geometry geometry.csv   (columns file, channel, source_x, receiver_x; for map
+                             coordinates also source_y, receiver_y)"""
+
+# A line stays readable with this many findings; the rest are counted.
+_MOST_IN_A_LINE = 2
+_NOT_CHECKED = ("no-positions", "no-reciprocal-pair")
+
+
+def standing(shot: Shot, result: ShotCheck) -> str:
+    """The observer's decision if there is one, or else the verdict."""
+    return shot.status or result.verdict
+
+
+def needs_repeating(shot: Shot, result: ShotCheck) -> bool:
+    return standing(shot, result) == "reshoot"
+
+
+def finding_text(finding: Finding) -> str:
+    return f"{finding.message}: {finding.action}" if finding.action else finding.message
+
+
+def reason(result: ShotCheck) -> str:
+    """Why a shot has its verdict, what to do, and what could not be checked."""
+    faults = [finding for finding in result.findings if finding.severity != "note"]
+    parts = [finding_text(finding) for finding in faults[:_MOST_IN_A_LINE]]
+    if len(faults) > _MOST_IN_A_LINE:
+        parts.append(f"also {', '.join(finding.code for finding in faults[_MOST_IN_A_LINE:])}")
+    if not faults:
+        picked = int(np.isfinite(result.picks.times).sum())
+        parts.append(f"{picked} of {len(result.picks.times)} picked")
+        shown = (*_NOT_CHECKED, "trigger-shift")
+        parts += [finding.message for finding in result.findings if finding.code in shown]
+        if "reciprocal times" in result.checked:
+            parts.append("reciprocal times agree")
+    return " | ".join(parts) if faults else "; ".join(parts)
+
+
+def verdict_line(shot: Shot, result: ShotCheck, name_width: int = 0) -> str:
+    word = standing(shot, result)
+    word = word.upper() if word in ("warn", "reshoot") else word
+    return f"{shot.number:>3}  {shot.file:<{name_width}}  {word:<8} {reason(result)}"
+
+
+def summary(checked: Sequence[tuple[Shot, ShotCheck]]) -> str:
+    counts = Counter(standing(shot, result) for shot, result in checked)
+    words = {"ok": "ok", "warn": "with a warning", "reshoot": "to shoot again"}
+    decided = {status: status for status in ("accepted", "rejected", "stacked") if counts[status]}
+    parts = (f"{counts[key]} {word}" for key, word in (words | decided).items())
+    return f"{counted(len(checked), 'shot')}: {', '.join(parts)}."
+
+
+def place_text(point: Point | None, unit: str) -> str | None:
+    """A tape distance, or map coordinates, without the unit."""
+    if point is None:
+        return None
+    values = point[:2] if point.y else point[:1]
+    return ", ".join(f"{round(value / METRES_PER[unit], 2) + 0.0:.10g}" for value in values)
+
+
+def kept_aside_text(event: KeptAside) -> str:
+    kept = f" They are kept in {event.path}." if event.path else ""
+    return f"{counted(event.size, 'byte')} fit no record ({event.cause}).{kept}"
+
+
+def logged_text(event: Logged) -> str:
+    shot = event.shot
+    name = event.name or shot.file
+    if not event.new:
+        return f"{name}: logged already, as shot {shot.number}."
+    text = f"Shot {shot.number}: {name}, {counted(len(shot.channels), 'channel')}"
+    if shot.damage:
+        return f"{text}. DAMAGED: {'; '.join(shot.damage)}. Send or copy the record again."
+    return f"{text}."
+
+
+def arriving_text(event: RecordArriving) -> str:
+    share = f", {min(event.received / event.expected, 1):.0%}" if event.expected else ""
+    return f"Receiving: {event.received / 1e3:.0f} kB{share}"
+
+
+def undecided_text(survey: Survey, shot: Shot) -> str:
+    return (
+        f"Shot {shot.number} may not be the next shot of the plan. Say which it is in 'timebreak "
+        f"field', or with 'timebreak edit \"{survey.folder}\" {shot.number} --planned LABEL'."
+    )
