@@ -10,7 +10,9 @@ from processing.gather import Gather
 from processing.picking.picks import Picks
 
 
-def pick_gather(gather: Gather, manual: Mapping[int, float | None] | None = None) -> Picks:
+def pick_gather(
+    gather: Gather, manual: Mapping[int, float | None] | None = None, *, phase: str = "onset"
+) -> Picks:
     """Pick the first break of every trace."""
     count = len(gather.channels)
     times, ratio = np.full(count, np.nan), np.zeros(count)
