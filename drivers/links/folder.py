@@ -16,6 +16,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+import drivers
 from drivers.errors import FormatError, LinkError
 from drivers.links.events import (
     LinkEvent,
@@ -27,7 +28,6 @@ from drivers.links.events import (
 )
 from drivers.links.folder_files import Stamp, is_companion, is_temporary, scan
 from drivers.links.listing import natural_order
-from drivers.reading import read
 from drivers.record import Record
 
 _POLL = 0.2
@@ -195,7 +195,7 @@ class FolderLink:
     def _deliver(self, name: str, file: _File, final: bool) -> Iterator[LinkEvent]:
         path = self._folder / name
         try:
-            for record in read(path, interval=self._interval, delay_sign=self._delay_sign):
+            for record in drivers.read(path, interval=self._interval, delay_sign=self._delay_sign):
                 if Stamp.of(path.stat()) != file.stamp:
                     raise _Changing
                 if self._ready(record, final, is_temporary(name)):

@@ -10,7 +10,7 @@ import itertools
 import threading
 import time
 from binascii import crc_hqx
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from drivers.links.events import RecordArriving
