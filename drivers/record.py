@@ -48,6 +48,8 @@ class Trace:
     """The recorder marked the channel dead."""
     full_scale: float | None = None
     """Largest magnitude that the sample format can hold, for integer formats."""
+    number: int | None = None
+    """Its place in the record, from 1. Traces lost to damage leave gaps."""
     receiver: Position | None = None
     receiver_line: float | None = None
     receiver_point: float | None = None
@@ -64,6 +66,8 @@ class Record:
     """Whole traces, in file order."""
     raw: bytes = field(repr=False)
     """The record's bytes as received, less any tape framing. They decode on their own."""
+    offset: int = 0
+    """Where it begins in the file or stream."""
     file_number: int | None = None
     time: datetime | None = None
     instrument: str | None = None
@@ -72,6 +76,8 @@ class Record:
     source_point: float | None = None
     source_depth: float | None = None
     uphole_time: float | None = None
+    stack: int | None = None
+    """How many blows the recorder summed."""
     damage: tuple[Damage, ...] = ()
     """Empty for a whole record."""
     notes: tuple[str, ...] = ()

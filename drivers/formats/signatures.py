@@ -170,7 +170,7 @@ def _segy_openings(data: Bytes, low: int, high: int) -> Iterator[int]:
             start = data.find(blank * OPENING_BYTES, end, high + OPENING_BYTES)
 
 
-def su_order(data: Bytes, at: int = 0) -> str | None:
+def su_order(data: Bytes, at: int = 0, *, final: bool = False) -> str | None:
     """The byte order in which an SU trace header makes sense and leads to another."""
     header = take(data, at, SEGY_TRACE_HEADER_BYTES)
     fits = []
@@ -183,7 +183,10 @@ def su_order(data: Bytes, at: int = 0) -> str | None:
             if not odd_scalars:
                 fits.append((SEGY_TRACE_HEADER_BYTES + 4 * count, abs(sequence), order))
     for size, _, order in sorted(fits):
-        if take(data, at + size + 114, 4) == header[114:118]:
+        if final and len(data) < at + size + 118:
+            if len(data) == at + size:
+                return order
+        elif take(data, at + size + 114, 4) == header[114:118]:
             return order
     return None
 
@@ -254,3 +257,7 @@ BISON = Format(
 )
 
 FORMATS = (SEG2, SEGD, BISON, SEGY, SU)
+
+
+def is_trace_header(data: Bytes, counts: bytes) -> bool:
+    return data[114:118] == counts

@@ -65,6 +65,8 @@ class Window:
     """The record's length, as far as its headers tell."""
     sound: int = 1
     """No other record begins before this offset."""
+    shared: bytes | None = None
+    """The file header, where the shots that follow share it."""
 
     def wait(self, length: int, *, unless_quiet: bool = False) -> Waiting[bool]:
         """Wait until there are `length` bytes; False if they are not coming."""

@@ -88,6 +88,7 @@ def describe(
         instrument=instrument,
         source_line=_number(first, "SOURCE_LINE_NUMBER"),
         source_point=_number(first, "SOURCE_STATION_NUMBER"),
+        stack=int(_number(first, "STACK") or 0) or None,
         headers=strings,
     )
     _place(record, first, summit_x, notes)
