@@ -1,5 +1,6 @@
 import json
 import os
+import shutil
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -16,6 +17,18 @@ def data():
     if not DATA.is_dir():
         pytest.skip("the field data in ../shared/data is absent")
     return DATA
+
+
+@pytest.fixture(scope="session")
+def program():
+    """Find a Debian program that serves as an independent judge. CI must have them all."""
+
+    def find(name):
+        if path := shutil.which(name):
+            return path
+        return (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{name} is not installed")
+
+    return find
 
 
 @dataclass
