@@ -81,6 +81,7 @@ class Stack:
     """Where the deepest refractor should appear at each midpoint. NaN where unknown."""
     notes: tuple[str, ...]
     """What was left undone, and why."""
+    line: str = "1"
 
     @property
     def times(self) -> np.ndarray:
