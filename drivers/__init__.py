@@ -4,6 +4,8 @@ from drivers.errors import DriverError, FormatError, LinkError
 from drivers.reading import read
 from drivers.record import Damage, Position, Record, Trace
 from drivers.stream import Skipped, StreamDecoder
+from drivers.writing.segy import write_segy, write_su
+from drivers.writing.trace import SegyTrace
 
 __all__ = [
     "Damage",
@@ -12,8 +14,11 @@ __all__ = [
     "LinkError",
     "Position",
     "Record",
+    "SegyTrace",
     "Skipped",
     "StreamDecoder",
     "Trace",
     "read",
+    "write_segy",
+    "write_su",
 ]

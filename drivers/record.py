@@ -50,6 +50,10 @@ class Trace:
     """Largest magnitude that the sample format can hold, for integer formats."""
     number: int | None = None
     """Its place in the record, from 1. Traces lost to damage leave gaps."""
+    channel: int | None = None
+    """As `number`, for seismic traces only. In SEG-D the auxiliary traces are not counted."""
+    time: datetime | None = None
+    """When it begins, where the traces are time slices from one receiver."""
     receiver: Position | None = None
     receiver_line: float | None = None
     receiver_point: float | None = None
@@ -83,3 +87,8 @@ class Record:
     notes: tuple[str, ...] = ()
     """Oddities that lost nothing, such as a date that could not be read."""
     headers: Mapping[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        for trace in self.traces:
+            if trace.channel is None and trace.kind == "seismic":
+                trace.channel = trace.number

@@ -77,8 +77,10 @@ def _is_seg2(data: Bytes, at: int) -> bool:
     usable = {pointer for pointer in pointers if 32 + 4 * count <= pointer < MAX_RECORD_BYTES}
     if 2 * len(usable) < count or min(usable) > 32 + table + _SEG2_STRING_ROOM:
         return False
-    if table >= 4 * count and max(data[at + 8], data[at + 11]) <= 2 and not any(
-        data[at + 14 : at + 32]
+    if (
+        table >= 4 * count
+        and max(data[at + 8], data[at + 11]) <= 2
+        and not any(data[at + 14 : at + 32])
     ):
         return True
     return take(data, at + min(usable), 2) == struct.pack(order + "H", 0x4422)

@@ -30,6 +30,7 @@ def decode(window: Window, overrides: Overrides) -> Waiting[Record]:
         raw = yield from _through_trailer(window, header, walk.end, damage)
         traces = [demultiplexed.make_trace(raw, span, header) for span in walk.spans]
     _override(traces, overrides)
+    _number_channels(traces, header, whole=not damage)
     fields = header.fields
     numbered = fields.get("source_line") or fields.get("source_point")
     time = _time(header)
@@ -65,6 +66,15 @@ def _through_trailer(
     raw = window.first(promised)
     header.fields["trailer"] = raw[end:]
     return raw
+
+
+def _number_channels(traces: list[Trace], header: Header, *, whole: bool) -> None:
+    """Count the seismic traces, lost ones included."""
+    others = [found for found in header.sets if found.kind != "seismic"]
+    for place, trace in enumerate((t for t in traces if t.kind == "seismic"), 1):
+        number = trace.number or place
+        before = sum(found.channels for found in others if found.before < number)
+        trace.channel = place if whole else max(number - before, place)
 
 
 def _override(traces: list[Trace], overrides: Overrides) -> None:

@@ -105,7 +105,13 @@ def _general_fields(data: Bytes) -> dict[str, Any]:
     }
     if fields["general_blocks"]:
         _follow_escapes(fields, data)
-    for count in ("scan_types", "channel_sets", "skew_blocks", "extended_blocks", "external_blocks"):
+    for count in (
+        "scan_types",
+        "channel_sets",
+        "skew_blocks",
+        "extended_blocks",
+        "external_blocks",
+    ):
         fields[count] = fields[count] or 0
     return fields
 

@@ -51,9 +51,11 @@ def _sercel(record: Record) -> None:
 
 
 def _time_slices(record: Record, extension: int, epoch: datetime) -> None:
-    """A node's traces follow one another in time: give each its own `time` header."""
+    """A node's traces follow one another in time: give each its own `time`."""
     low = 32 * (extension - 1)
-    stamps = [int.from_bytes(t.headers.get("extensions", b"")[low : low + 8]) for t in record.traces]
+    stamps = [
+        int.from_bytes(t.headers.get("extensions", b"")[low : low + 8]) for t in record.traces
+    ]
     if record.time is None or not all(0 < stamp < 2**53 for stamp in stamps):
         return
     ahead = epoch + timedelta(microseconds=min(stamps)) - record.time
@@ -61,5 +63,5 @@ def _time_slices(record: Record, extension: int, epoch: datetime) -> None:
         # The general header is in UTC, so the whole seconds of the difference are leap seconds.
         epoch -= timedelta(seconds=ahead.seconds if timedelta() <= ahead < _MINUTE else 18)
     for trace, stamp in zip(record.traces, stamps, strict=True):
-        trace.headers = {**trace.headers, "time": epoch + timedelta(microseconds=stamp)}
+        trace.time = epoch + timedelta(microseconds=stamp)
     record.notes += ("The traces are time slices from one receiver, not the channels of a shot.",)

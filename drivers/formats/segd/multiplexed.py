@@ -76,7 +76,9 @@ def walk_scans(window: Window, header: Header) -> Waiting[Scans]:
         at, place = at + scans.size, place + 1
     scans.end = at
     # The descriptors give the length in steps of 2 ms, so a few scans may fairly be absent.
-    begun = window.data[at : at + 3] == _START and window.ended and len(window.data) < at + scans.size
+    begun = (
+        window.data[at : at + 3] == _START and window.ended and len(window.data) < at + scans.size
+    )
     if begun or place + max(int(0.002 / interval) - 1, 0) < promised:
         scans.end = len(window.data) if window.ended and len(window.data) < at + scans.size else at
         lost = f"every trace ends after {place} of {max(promised, place + 1)} scans"

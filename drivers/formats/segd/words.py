@@ -29,7 +29,9 @@ def _short_float(size: int, exponent_bits: int, *, quaternary: bool) -> Codec:
     def convert(data: np.ndarray) -> np.ndarray:
         words = data.view(f">i{size}").astype(np.int32)
         fractions = words & largest
-        fractions = np.where(words < 0, fractions - largest if quaternary else -fractions, fractions)
+        fractions = np.where(
+            words < 0, fractions - largest if quaternary else -fractions, fractions
+        )
         exponents = (words >> fraction_bits) & top_exponent
         return np.ldexp(fractions.astype(np.float32), step * exponents - fraction_bits)
 

@@ -90,6 +90,7 @@ TRACE: Fields = SU_TRACE | {
     "time_scalar": (215, "h"),
 }
 
+TRACE_HEADER_BYTES = 240
 FEET = 2
 MILLIVOLTS = 3
 DEAD = 2

@@ -1,0 +1,1 @@
+"""Traces to files that other programs read: SEG-Y, SU and miniSEED."""
