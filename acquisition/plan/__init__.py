@@ -1,5 +1,6 @@
 """The plan of a survey: patterns, progress, replanning and staking out."""
 
+from acquisition.plan.forecast import describe
 from acquisition.plan.model import Plan, PlannedShot
 from acquisition.plan.parameters import Parameter
 from acquisition.plan.patterns import PATTERNS, Pattern
@@ -16,6 +17,7 @@ __all__ = [
     "Plan",
     "PlannedShot",
     "Progress",
+    "describe",
     "load_plan",
     "save_plan",
 ]

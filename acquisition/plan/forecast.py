@@ -24,7 +24,9 @@ def traces_of(plan: Plan, shots: Iterable[PlannedShot]) -> np.ndarray:
         axis, source = plan.axis(shot.layout.line), np.array(shot.source[:2])
         geophones = np.array([point[:2] for point in shot.spread.values()])
         offsets = np.hypot(*(geophones - source).T)
-        columns.append(np.array(np.broadcast_arrays(axis.along(source), axis.along(geophones), offsets)))
+        columns.append(
+            np.array(np.broadcast_arrays(axis.along(source), axis.along(geophones), offsets))
+        )
     return np.hstack(columns)
 
 
@@ -105,7 +107,9 @@ def _refractors(plan: Plan, ground: FlatGround, unit: str) -> Iterator[str]:
     for layer in ground.refractors:
         if (crossover := ground.crossover(layer)) is None:
             continue
-        text = f"{_layer_name(ground, layer, unit)} arrives first from {length_text(crossover, unit)}"
+        text = (
+            f"{_layer_name(ground, layer, unit)} arrives first from {length_text(crossover, unit)}"
+        )
         if cover := covers.get(layer):
             text += f"; reversed at {cover.reversed.sum()} of {len(cover.stations)} geophones"
         yield f"The {text}."

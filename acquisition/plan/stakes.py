@@ -120,7 +120,7 @@ def write_sps(plan: Plan, stem: Path) -> list[Path]:
     tie = plan.tie
 
     def placed(point: Point) -> Point:
-        return Point(*(tie and tie.map_position(point) or point[:2]), point.elevation)
+        return Point(*((tie and tie.map_position(point)) or point[:2]), point.elevation)
 
     layouts = [
         replace(

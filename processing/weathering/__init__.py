@@ -1,5 +1,6 @@
 """Vale's methods for the weathered layer, and uphole surveys, on arrays."""
 
+from processing.weathering.buried import BuriedShot, shot_in_weathering
 from processing.weathering.corrections import step_out, total_correction
 from processing.weathering.depth import (
     Velocities,
@@ -18,9 +19,11 @@ from processing.weathering.spread import (
     proof,
     reciprocal_time_method,
 )
+from processing.weathering.uphole_break import uphole_break
 from processing.weathering.velocity import Estimate, reconciling_v0, uphole_v0
 
 __all__ = [
+    "BuriedShot",
     "Estimate",
     "HoleSurvey",
     "Velocities",
@@ -35,9 +38,11 @@ __all__ = [
     "reciprocal_time_method",
     "reconciling_v0",
     "shot_correction",
+    "shot_in_weathering",
     "step_out",
     "total_correction",
     "travel_time",
+    "uphole_break",
     "uphole_v0",
     "weathering_depth",
 ]

@@ -7,7 +7,6 @@ each shot spends in the weathering on its way down: zero for one fired beneath i
 
 from __future__ import annotations
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +14,7 @@ from numpy.typing import ArrayLike
 
 from processing.errors import CannotAnswer
 from processing.weathering.depth import TIME_ERROR
+from processing.weathering.robust import robust_line
 
 Pair = tuple[float, float]
 
@@ -83,16 +83,8 @@ def extra_shot_time(
     0.0015
     """
     distance, delay = _differences(np.array([offsets_a, offsets_b]), np.array([times_a, times_b]))
-    first, second = np.nonzero(distance[:, None] < distance)
-    if not len(first):
-        return None
-    slope = np.median((delay[second] - delay[first]) / (distance[second] - distance[first]))
-    left = delay - slope * distance
-    time = float(np.median(left))
-    # 1.48 turns a median deviation into a standard one; a median is 1.25 times a mean's error.
-    scatter = max(1.48 * float(np.median(np.abs(left - time))), math.sqrt(2) * TIME_ERROR)
-    lever = math.sqrt(1 + distance.mean() ** 2 / distance.var())
-    return ExtraTime(time, 1.25 * scatter * lever / math.sqrt(len(left)), len(left))
+    line = robust_line(distance, delay)
+    return None if line is None else ExtraTime(line.intercept, line.error, line.picks)
 
 
 def reciprocal_time_method(

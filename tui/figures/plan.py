@@ -93,7 +93,9 @@ def _draw_layout(axes: Axes, plan: Plan, progress: Progress | None, unit: str) -
         labels.setdefault((x, y), []).append(shot.label)
     for place, names in labels.items():
         shift = (-22, -3) if down_hole else (0, 8)
-        axes.annotate(",".join(names), place, shift, textcoords="offset points", ha="center", size=8)
+        axes.annotate(
+            ",".join(names), place, shift, textcoords="offset points", ha="center", size=8
+        )
     if plan.on_map:
         axes.set(ylabel=f"Northing, {unit}")
         axes.set_aspect("equal", "datalim")
