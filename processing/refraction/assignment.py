@@ -57,7 +57,9 @@ def assign(cover: Cover, count: int | None, v0: float | None) -> Assignment:
     worth = worth_a_layer(layerings[0].searched)
     gains = -np.diff([layering.cost for layering in layerings], prepend=np.inf)
     traceable = cover.straight and v0 is None
-    while len(layerings) > fewest and gains[len(layerings) - 1] < (worth / 2 if traceable else worth):
+    while len(layerings) > fewest and gains[len(layerings) - 1] < (
+        worth / 2 if traceable else worth
+    ):
         layerings.pop()
     best = _assignment(cover, layerings.pop(), v0)
     while len(layerings) >= fewest:

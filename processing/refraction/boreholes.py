@@ -53,7 +53,9 @@ class BoreholeCheck:
         return bias, float(errors.std(ddof=1)) if len(errors) > 1 else np.nan
 
 
-def check_boreholes(stations: Stations, boreholes: Sequence[Borehole], spacing: float) -> BoreholeCheck:
+def check_boreholes(
+    stations: Stations, boreholes: Sequence[Borehole], spacing: float
+) -> BoreholeCheck:
     """Compare each borehole with the deepest refractor between its two nearest stations."""
     x, distance, seismic = np.full((3, len(boreholes)), np.nan)
     known = np.flatnonzero(np.isfinite(stations.depth[:, -1:]).any(axis=1))
@@ -68,5 +70,7 @@ def check_boreholes(stations: Stations, boreholes: Sequence[Borehole], spacing: 
             np.average(values[near], weights=shares)
             for values in (stations.x, stations.depth[:, -1], stations.elevation)
         )
-        seismic[n] = depth + (0 if hole.elevation is None else np.nan_to_num(hole.elevation - surface))
+        seismic[n] = depth + (
+            0 if hole.elevation is None else np.nan_to_num(hole.elevation - surface)
+        )
     return BoreholeCheck(boreholes=tuple(boreholes), x=x, distance=distance, seismic=seismic)

@@ -67,7 +67,9 @@ class Doubts:
         """Shape (2, points): whether a layer's wave reaches each point running forward, backward."""
         cover, rows = self.cover, self.assignment.rows(layer)
         points = np.arange(len(cover.x))
-        return np.array([np.isin(points, cover.receiver[rows & (cover.direction == d)]) for d in (1, -1)])
+        return np.array(
+            [np.isin(points, cover.receiver[rows & (cover.direction == d)]) for d in (1, -1)]
+        )
 
     def faced(self, layer: int) -> bool:
         """Whether two shots record the layer toward each other."""
@@ -83,7 +85,9 @@ class Doubts:
         shots, geophones = np.unique(cover.x[cover.source[rows]]), cover.x[cover.receiver[rows]]
         if not rows.any():
             return False
-        return bool(((shots >= geophones.min()) & (shots <= geophones.max())).sum() >= _ROLLED_SHOTS)
+        return bool(
+            ((shots >= geophones.min()) & (shots <= geophones.max())).sum() >= _ROLLED_SHOTS
+        )
 
     def about_layers(self) -> Iterator[Finding]:
         middle = (self.first + self.last) / 2
@@ -124,7 +128,9 @@ class Doubts:
                 )
 
     def _close_spacing(self) -> str:
-        return self._length(min(self.cover.spacing, max(self.cover.offset.min(), self.cover.spacing / 2)) / 4)
+        return self._length(
+            min(self.cover.spacing, max(self.cover.offset.min(), self.cover.spacing / 2)) / 4
+        )
 
     def about_cover(self) -> Iterator[Finding]:
         if self.deepest == 0 or not self.cover.straight:

@@ -54,7 +54,9 @@ class Rule:
             local /= np.exp(np.log(local).mean())
             self._local = np.clip(local, 1 / _LOCAL_RANGE, _LOCAL_RANGE)
         wanted = np.sqrt(self._local @ squares / resolved)
-        self.spread = float(np.clip(np.clip(wanted, self.spread / 3, self.spread * 3), *self._bounds))
+        self.spread = float(
+            np.clip(np.clip(wanted, self.spread / 3, self.spread * 3), *self._bounds)
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +79,9 @@ def solve(
     """Solve weighted normal equations under the rules and a `broad` spread about `centre`."""
     prior = np.diag(broad**-2.0)
     for rule in rules:
-        prior[np.ix_(rule.columns, rule.columns)] += (rule.operator.T * rule.strength) @ rule.operator
+        prior[np.ix_(rule.columns, rule.columns)] += (
+            rule.operator.T * rule.strength
+        ) @ rule.operator
     factor, scale, log_posterior = _cholesky(normal + prior)
     lower = lapack.dpotri(factor, lower=True)[0]
     covariance = (lower + np.tril(lower, -1).T) * np.outer(scale, scale)

@@ -65,7 +65,9 @@ def scan_xy(curves: Composite, expected: float = np.nan, xy: float | None = None
     kept = {trial: row for trial, row in rows.items() if row is not None}
     if not kept:
         return None
-    x, analysis, time_depth, slowness, crooked, detail = map(np.array, zip(*kept.values(), strict=True))
+    x, analysis, time_depth, slowness, crooked, detail = map(
+        np.array, zip(*kept.values(), strict=True)
+    )
     trials = np.array(list(kept))
     featureless = crooked.max() < _CLEAR_RATIO * crooked.min() + 1e-6
     chosen = 0 if featureless else crooked.argmin()
@@ -97,7 +99,14 @@ def _analyse(
         return None
     time_depth = (forward + reverse - reciprocal - apart * slowness) / 2
     relief = common_slope(middle, time_depth, pair)[1]
-    return middle, analysis, time_depth, slowness, float(np.nanstd(residual)), float(np.nanstd(relief))
+    return (
+        middle,
+        analysis,
+        time_depth,
+        slowness,
+        float(np.nanstd(residual)),
+        float(np.nanstd(relief)),
+    )
 
 
 def grm_profile(curves: Composite, xy: float) -> Profile:
@@ -111,5 +120,11 @@ def grm_profile(curves: Composite, xy: float) -> Profile:
         beside = np.abs(x[:, None] - middle[known]).min(axis=1) < 0.75 * spacing
         time_depth[beside] = np.interp(x[beside], middle[known], values[known])
     counts = np.maximum([curves.forward.count, curves.reverse.count], 1)
-    variance = np.where(np.isfinite(time_depth), (1 / counts).sum(axis=0) / 4, 0.3 + 1 / counts.max(axis=0))
-    return Profile(time_depth=carried_on(curves, time_depth, slowness), variance=variance, velocity=1 / slowness)
+    variance = np.where(
+        np.isfinite(time_depth), (1 / counts).sum(axis=0) / 4, 0.3 + 1 / counts.max(axis=0)
+    )
+    return Profile(
+        time_depth=carried_on(curves, time_depth, slowness),
+        variance=variance,
+        velocity=1 / slowness,
+    )

@@ -55,7 +55,11 @@ def fit_segments(
     keys = np.column_stack([source_x, np.where(receiver_x >= source_x, 1, -1), layer])
     groups, group = np.unique(keys, axis=0, return_inverse=True)
     offset, size, group = np.abs(receiver_x - source_x), len(groups), group.ravel()
-    picks, centre, mean = np.bincount(group), mean_by(group, offset, size), mean_by(group, time, size)
+    picks, centre, mean = (
+        np.bincount(group),
+        mean_by(group, offset, size),
+        mean_by(group, time, size),
+    )
     dx, dt = offset - centre[group], time - mean[group]
     leverage = np.bincount(group, dx**2)
     slope = np.bincount(group, dx * dt) / np.maximum(leverage, 1e-12)
@@ -81,7 +85,9 @@ def fit_segments(
     ]
 
 
-def crossover_depth(crossover: ArrayLike, overburden: ArrayLike, refractor: ArrayLike) -> np.ndarray:
+def crossover_depth(
+    crossover: ArrayLike, overburden: ArrayLike, refractor: ArrayLike
+) -> np.ndarray:
     """Depth to a level refractor from the offset at which its wave overtakes the direct one."""
     gained = np.asarray(crossover, float) * (1 / np.asarray(overburden) - 1 / np.asarray(refractor))
     return gained / 2 / delay_per_metre(overburden, refractor)

@@ -52,7 +52,7 @@ def interpret(
     """
     if method not in get_args(Method):
         raise CannotAnswer(f"No method {method!r}. Choose from {', '.join(get_args(Method))}.")
-    check_hints(layers, overrides, v0, xy)
+    check_hints(layers, overrides, v0, xy, velocity_function)
     rows, pinned = usable_picks(times, overrides)
     cover = Cover.of(times.select(rows), pinned[rows])
     assignment = assign(cover, layers, v0)
@@ -60,9 +60,13 @@ def interpret(
     check_fit(cover, assignment, v0, inverted=doubts.inversion is not None)
     warnings = [*doubts.about_layers(), *doubts.about_cover()]
     if layers and assignment.count != layers:
-        warnings.append(_note("layer-count", f"the picks show {assignment.count} layers, not {layers}"))
+        warnings.append(
+            _note("layer-count", f"the picks show {assignment.count} layers, not {layers}")
+        )
     if method != "time-term" and not cover.straight:
-        warnings.append(_note("crooked-line", "the picks are not on one straight line: time-terms were used"))
+        warnings.append(
+            _note("crooked-line", "the picks are not on one straight line: time-terms were used")
+        )
         method = "time-term"
     table = np.array(velocity_function, float).reshape(-1, 2)
     function = (table[:, 0], table[:, 1]) if len(table) else None
@@ -74,10 +78,15 @@ def interpret(
 
     apparent = _apparent(doubts, method)
     stations = _stations(cover, assignment, section)
-    stations = _withhold(stations, apparent, doubts.inversion is not None, function is not None, cover.spacing)
+    stations = _withhold(
+        stations, apparent, doubts.inversion is not None, function is not None, cover.spacing
+    )
     axis = LineAxis.through(times.receiver[rows])
     layer, modelled = np.full(len(times), UNUSED), np.full(len(times), np.nan)
-    layer[rows], modelled[rows] = np.where(assignment.wild, UNUSED, assignment.layer), section.modelled
+    layer[rows], modelled[rows] = (
+        np.where(assignment.wild, UNUSED, assignment.layer),
+        section.modelled,
+    )
     return Interpretation(
         method=method,
         ray_corrected=traced,
@@ -131,7 +140,9 @@ def _solve(
         elif zones := velocity_zones(curves):
             zone = np.searchsorted([zone.end for zone in zones[:-1]], cover.x)
             lateral = np.array([zone.velocity for zone in zones])[zone]
-    return _Solved(work.ray_corrected() if traced else work.textbook(function, lateral), zones, scan)
+    return _Solved(
+        work.ray_corrected() if traced else work.textbook(function, lateral), zones, scan
+    )
 
 
 def _one_layer(cover: Cover, assignment: Assignment) -> Section:
@@ -200,5 +211,7 @@ def _withhold(
         error=np.where(kept, error, np.nan),
         radius=np.where(kept, stations.radius, np.nan),
         time_depth=np.where(seen, stations.time_depth, np.nan),
-        velocity=np.where(np.pad(seen, ((0, 0), (1, 0)), constant_values=True), stations.velocity, np.nan),
+        velocity=np.where(
+            np.pad(seen, ((0, 0), (1, 0)), constant_values=True), stations.velocity, np.nan
+        ),
     )

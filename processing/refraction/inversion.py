@@ -28,10 +28,16 @@ def inversion_offset(cover: Cover, assignment: Assignment) -> float | None:
     if not branches:
         return None
     noise = _jitter(cover, branches)
-    trials = np.geomspace(1.5 * cover.spacing, max(cover.slant.max(), 2 * cover.spacing), _TRIAL_OFFSETS)
-    votes = np.array([_votes(cover.slant[rows], cover.time[rows], trials, noise) for rows in branches])
+    trials = np.geomspace(
+        1.5 * cover.spacing, max(cover.slant.max(), 2 * cover.spacing), _TRIAL_OFFSETS
+    )
+    votes = np.array(
+        [_votes(cover.slant[rows], cover.time[rows], trials, noise) for rows in branches]
+    )
     cast, late = np.isfinite(votes).sum(axis=0), (votes > 0).sum(axis=0)
-    agreed = (late >= _MOST_BRANCHES * cast) & (late >= max(min(2, len(branches)), len(branches) / 4))
+    agreed = (late >= _MOST_BRANCHES * cast) & (
+        late >= max(min(2, len(branches)), len(branches) / 4)
+    )
     if not agreed.any() or _explained(cover, assignment, noise, len(branches)):
         return None
     return float(trials[np.where(agreed, np.nansum(np.maximum(votes, 0), axis=0), -1).argmax()])
@@ -40,7 +46,9 @@ def inversion_offset(cover: Cover, assignment: Assignment) -> float | None:
 def _jitter(cover: Cover, branches: list[np.ndarray]) -> float:
     """The error of one pick, from how each strays from the line between its neighbours."""
     strays = np.concatenate([np.diff(cover.time[rows], 2) for rows in branches])
-    return max(1.4826 * float(np.median(np.abs(strays))) / np.sqrt(6), 1e-3 * float(np.median(cover.time)))
+    return max(
+        1.4826 * float(np.median(np.abs(strays))) / np.sqrt(6), 1e-3 * float(np.median(cover.time))
+    )
 
 
 def _votes(offset: np.ndarray, time: np.ndarray, trials: np.ndarray, noise: float) -> np.ndarray:
@@ -57,7 +65,9 @@ def _votes(offset: np.ndarray, time: np.ndarray, trials: np.ndarray, noise: floa
         steepest = t[start - 1] / max(x[start - 1], 1e-6)
         error = noise * np.hypot(1, 1 + run / max(x[start - 1], 1e-6))
         late = t[end] - t[start - 1] - steepest * run
-        votes[n] = late / error if late > max(_SIGNIFICANT * error, (_STEEPER - 1) * steepest * run) else 0
+        votes[n] = (
+            late / error if late > max(_SIGNIFICANT * error, (_STEEPER - 1) * steepest * run) else 0
+        )
     return votes
 
 

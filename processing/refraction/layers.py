@@ -237,7 +237,9 @@ def _sample_of_shots(cover: Cover) -> np.ndarray:
 def _line_knots(cover: Cover) -> tuple[np.ndarray, np.ndarray]:
     """Interpolation from knots to points, and a measure of roughness with the unit of slowness."""
     reaches = np.ptp(cover.x) / max(cover.offset.max(), cover.spacing)
-    knots = fitting.thinned(cover.x, 0.9 * cover.spacing, int(np.clip(10 * reaches, _MOST_KNOTS, 200)))
+    knots = fitting.thinned(
+        cover.x, 0.9 * cover.spacing, int(np.clip(10 * reaches, _MOST_KNOTS, 200))
+    )
     step = float(np.median(np.diff(knots)))
     return fitting.interpolation(knots, cover.x), fitting.bends(knots) * np.sqrt(step)
 

@@ -115,7 +115,9 @@ class Rays:
                 for columns, values in self._leg(path[leg], path[leg + 1], crossed, detour):
                     entries.append((rows, columns, values))
         rows, columns, values = (np.concatenate(part) for part in zip(*entries, strict=True))
-        return sparse.csr_array((values, (rows, columns)), (len(layer_of), self.ground.unknowns.size))
+        return sparse.csr_array(
+            (values, (rows, columns)), (len(layer_of), self.ground.unknowns.size)
+        )
 
     def _leg(
         self, start: _Vertex, end: _Vertex, layer: int, detour: np.ndarray | float
@@ -135,7 +137,9 @@ class Rays:
         return entries
 
 
-def _mean_slowness(edges: np.ndarray, a: np.ndarray, b: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _mean_slowness(
+    edges: np.ndarray, a: np.ndarray, b: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
     """Four edges and the weights on their transit times that give the mean slowness from a to b."""
     b = np.where(np.abs(b - a) < _TINY, a + _TINY, b)
     (i, u), (j, v) = between(edges, a), between(edges, b)

@@ -71,7 +71,9 @@ class Composite:
         at, shift = facing.shot_x[shots], facing.shot_shift[shots]
         beyond = at - np.clip(at, x[0], x[-1])
         slope = np.polyfit(x - x[0], time, 1)[0] if len(x) > 1 else 0.0
-        trust = (1 + (beyond / np.median(np.diff(self.x))) ** 2) ** -2.0 * (1 if len(x) > 1 else 1e-6)
+        trust = (1 + (beyond / np.median(np.diff(self.x))) ** 2) ** -2.0 * (
+            1 if len(x) > 1 else 1e-6
+        )
         return np.array([np.interp(at, x, time) + slope * beyond - shift, trust])
 
     def pair(self, at_forward: np.ndarray, at_reverse: np.ndarray) -> np.ndarray:
@@ -99,7 +101,9 @@ def _curve(source_x: np.ndarray, geophone: np.ndarray, time: np.ndarray, size: i
     count = np.bincount(geophone, minlength=size)
     rows = np.repeat(np.arange(len(time)), 2)
     columns = np.column_stack([geophone, size + shot]).ravel()
-    design = sparse.csr_array((np.ones(len(rows)), (rows, columns)), (len(time), size + len(shot_x)))
+    design = sparse.csr_array(
+        (np.ones(len(rows)), (rows, columns)), (len(time), size + len(shot_x))
+    )
     normal = design.T @ design
     piece = connected_components(normal, directed=False)[1]
     # Each piece has one free constant, which is held at its first geophone.
@@ -126,9 +130,13 @@ def reciprocal_profile(curves: Composite) -> Profile:
     plus = (forward.time + reverse.time - curves.reciprocal_time(every, every)) / 2
     slowness = common_slope(curves.x, minus_times(curves), curves.pair(every, every))[0]
     counts = np.maximum([forward.count, reverse.count], 1)
-    variance = np.where(np.isfinite(plus), (1 / counts).sum(axis=0) / 4, 0.3 + 1 / counts.max(axis=0))
+    variance = np.where(
+        np.isfinite(plus), (1 / counts).sum(axis=0) / 4, 0.3 + 1 / counts.max(axis=0)
+    )
     velocity = 1 / slowness if slowness > 0 else np.nan
-    return Profile(time_depth=carried_on(curves, plus, slowness), variance=variance, velocity=velocity)
+    return Profile(
+        time_depth=carried_on(curves, plus, slowness), variance=variance, velocity=velocity
+    )
 
 
 def minus_times(curves: Composite) -> np.ndarray:

@@ -19,12 +19,27 @@ _FEWEST_GEOPHONES = 4
 _SLOWEST, _FASTEST = 40.0, 12_000.0
 # Picks are nonsense if a fit leaves this share of their own spread unexplained.
 _UNEXPLAINED = 0.6
-_UNITS = "Check that the times are in the unit that the file's format expects, and the positions too."
+_UNITS = (
+    "Check that the times are in the unit that the file's format expects, and the positions too."
+)
 
 
 def check_hints(
-    layers: int | None, overrides: Sequence[Override], v0: float | None, xy: float | None
+    layers: int | None = None,
+    overrides: Sequence[Override] = (),
+    v0: float | None = None,
+    xy: float | None = None,
+    velocity_function: Sequence[tuple[float, float]] = (),
 ) -> None:
+    """Refuse a hint that no ground could have."""
+    depths, averages = np.array(velocity_function, float).reshape(-1, 2).T
+    if not (
+        (np.diff(depths) > 0).all() and ((averages >= _SLOWEST) & (averages <= _FASTEST)).all()
+    ):
+        raise CannotAnswer(
+            "A velocity function needs depths that grow from row to row, and velocities of "
+            f"{_SLOWEST:g} to {_FASTEST:g} m/s."
+        )
     if layers is not None and not 1 <= layers <= MOST_LAYERS:
         raise CannotAnswer(f"The number of layers must be 1 to {MOST_LAYERS}, not {layers}.")
     if v0 is not None and not _SLOWEST <= v0 <= _FASTEST:
@@ -40,7 +55,9 @@ def check_hints(
             )
 
 
-def usable_picks(times: TravelTimes, overrides: Sequence[Override]) -> tuple[np.ndarray, np.ndarray]:
+def usable_picks(
+    times: TravelTimes, overrides: Sequence[Override]
+) -> tuple[np.ndarray, np.ndarray]:
     """Which picks can take part, and the layer that the user pinned each to (-1 for none)."""
     pinned, ignored = np.full(len(times), -1), np.zeros(len(times), bool)
     for override in overrides:
@@ -61,9 +78,13 @@ def usable_picks(times: TravelTimes, overrides: Sequence[Override]) -> tuple[np.
             f"Only {geophones} geophones have picks away from the shot, and {_FEWEST_GEOPHONES} "
             "are the fewest that show a layer. Check the positions, or shoot into a whole spread."
         )
-    speed = float(np.median(np.hypot(times.offset, np.nan_to_num(times.depth))[rows] / times.time[rows]))
+    speed = float(
+        np.median(np.hypot(times.offset, np.nan_to_num(times.depth))[rows] / times.time[rows])
+    )
     if not _SLOWEST <= speed <= _FASTEST:
-        raise CannotAnswer(f"The picks travel at about {speed:.3g} m/s, which no ground does. {_UNITS}")
+        raise CannotAnswer(
+            f"The picks travel at about {speed:.3g} m/s, which no ground does. {_UNITS}"
+        )
     return rows, pinned
 
 

@@ -44,7 +44,9 @@ class Section:
 class Sectioning:
     """One method run on every refractor of an assignment."""
 
-    def __init__(self, cover: Cover, assignment: Assignment, method: Method, given_top: bool) -> None:
+    def __init__(
+        self, cover: Cover, assignment: Assignment, method: Method, given_top: bool
+    ) -> None:
         self.cover, self.assignment, self.method = cover, assignment, method
         self.given_doubt = _GIVEN_DOUBT if given_top else 0.0
         self.picks = [RefractorPicks.of(cover, assignment, n) for n in range(1, assignment.count)]
@@ -81,10 +83,14 @@ class Sectioning:
             error=np.linalg.norm(parts, axis=0),
             velocity=assignment.velocity,
             velocity_error=np.hypot(errors, _TRACED_DOUBT / 2 * self.typical),
-            modelled=assignment.modelled + added[cover.source, layer] + added[cover.receiver, layer],
+            modelled=assignment.modelled
+            + added[cover.source, layer]
+            + added[cover.receiver, layer],
         )
 
-    def textbook(self, function: tuple[np.ndarray, np.ndarray] | None, lateral: np.ndarray | None) -> Section:
+    def textbook(
+        self, function: tuple[np.ndarray, np.ndarray] | None, lateral: np.ndarray | None
+    ) -> Section:
         """Time-depths times conversion factors, with the refractor as the envelope of the arcs.
 
         A velocity `function` converts the deepest refractor; `lateral` is its velocity by point.

@@ -95,12 +95,15 @@ class _Fit:
         self.broad = np.concatenate(
             [
                 np.full(ground.interfaces.size, 3 * np.ptp(ground.nodes)),
-                np.outer(10 * ground.transit[:, -1], np.arange(len(ground.edges)) > 0).ravel() + 1e-6,
+                np.outer(10 * ground.transit[:, -1], np.arange(len(ground.edges)) > 0).ravel()
+                + 1e-6,
                 np.full(len(self.follows), 0.5),
             ]
         )
         if given_top:
-            self.broad[ground.interfaces.size + len(ground.edges) - 1] = 1e-4 * ground.transit[0, -1]
+            self.broad[ground.interfaces.size + len(ground.edges) - 1] = (
+                1e-4 * ground.transit[0, -1]
+            )
 
     @property
     def model(self) -> np.ndarray:
@@ -137,7 +140,10 @@ class _Fit:
         residual = self._residual(self.rays)
         shared = likeness_of_neighbours(self.cover, residual)
         root = np.sqrt(fitting.trust(residual / self.noise) / shared) / self.noise
-        design = self.rays.derivatives(self._layer(self.rays)) * (root * np.sqrt(self.cover.weight))[:, None]
+        design = (
+            self.rays.derivatives(self._layer(self.rays))
+            * (root * np.sqrt(self.cover.weight))[:, None]
+        )
         normal = np.pad((design.T @ design).toarray(), (0, len(self.follows)))
         right = np.pad(design.T @ (residual * root), (0, len(self.follows)))
         right += normal @ self.model
@@ -212,6 +218,8 @@ def _nodes(cover: Cover, depth: float) -> np.ndarray:
     kept = fitting.thinned(cover.x, 0.75 * cover.spacing, most)
     step = max(float(np.median(np.diff(kept))), cover.spacing)
     parts = np.clip(np.diff(kept) / step / 1.5, 1, 8).round().astype(int)
-    inner = [np.linspace(a, b, n, endpoint=False) for a, b, n in zip(kept, kept[1:], parts, strict=False)]
+    inner = [
+        np.linspace(a, b, n, endpoint=False) for a, b, n in zip(kept, kept[1:], parts, strict=False)
+    ]
     margin = max(depth, 2 * step)
     return np.concatenate([[kept[0] - margin], *inner, [kept[-1], kept[-1] + margin]])

@@ -1,0 +1,141 @@
+"""Layers, depths and statics of a survey's lines, with what the user has said about them."""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from acquisition.errors import SurveyError
+from acquisition.survey import Survey
+from acquisition.tables.boreholes import BOREHOLES_KEY
+from processing.refraction import UNUSED, Borehole, Interpretation, Method, Override, interpret
+from processing.refraction.screening import check_hints
+from processing.statics import Statics, StaticsMethod, solve_statics
+from processing.traveltimes import TravelTimes
+
+_OVERRULES_KEY, _HINTS_KEY = "layer_overrules", "layer_hints"
+_HINTS = ("layers", "v0", "velocity_function")
+
+
+def interpret_line(
+    survey: Survey,
+    line: str,
+    times: TravelTimes,
+    method: Method = "time-term",
+    unit: str | None = None,
+    **options: Any,
+) -> Interpretation:
+    """Interpret one line's picks with the survey's overrules, hints and boreholes.
+
+    `options` are those of `processing.refraction.interpret`. They win over the stored hints, and
+    `overrides` and `boreholes` among them add to the stored ones.
+    """
+    given = {name: value for name, value in options.items() if value is not None}
+    given["overrides"] = [*_overrules_of(survey, times), *given.get("overrides", ())]
+    stored = boreholes_on(line, survey.get(BOREHOLES_KEY, []))
+    given["boreholes"] = [*stored, *given.get("boreholes", ())]
+    return interpret(times, method, unit=unit or survey.units, **{**hints(survey, line), **given})
+
+
+def line_statics(
+    survey: Survey,
+    line: str,
+    times: TravelTimes,
+    datum: float | None = None,
+    method: StaticsMethod = "goh",
+    unit: str | None = None,
+    *,
+    v0: float | None = None,
+    **options: Any,
+) -> Statics:
+    """Statics for one line's picks. `options` are those of `processing.statics.solve_statics`."""
+    stored = hints(survey, line)
+    return solve_statics(
+        times,
+        datum,
+        method,
+        v0=stored.get("v0") if v0 is None else v0,
+        layers=stored.get("layers"),
+        overrides=_overrules_of(survey, times),
+        unit=unit or survey.units,
+        **options,
+    )
+
+
+def boreholes_on(line: str, rows: list[dict[str, Any]]) -> list[Borehole]:
+    """The rows of a borehole table that name this line, or none. "1" also names "1a" and "1b"."""
+    names = (None, "", line, line.rstrip("abcdefghijklmnopqrstuvwxyz"))
+    return [
+        Borehole(row["name"], row["x"], row["y"], row["depth"], row["elevation"])
+        for row in rows
+        if row["line"] in names
+    ]
+
+
+def overrules(survey: Survey) -> list[Override]:
+    """The user's word on the layers of picks, oldest first. A later one wins."""
+    return [Override(**stored) for stored in survey.get(_OVERRULES_KEY, [])]
+
+
+def overrule(
+    survey: Survey, shot: int, first_channel: int, last_channel: int, layer: int | None
+) -> None:
+    """Put a run of a shot's channels in a layer, as one edit that can be undone.
+
+    Layer 0 is the direct wave, `UNUSED` leaves the picks out, and None lets Timebreak choose again.
+    """
+    first, last = sorted((int(first_channel), int(last_channel)))
+    channels = [n for n in survey.shot(shot).channels if first <= n <= last]
+    if not channels:
+        raise SurveyError(f"Shot {shot} has no channel from {first} to {last}. Check the numbers.")
+    first, last = min(channels), max(channels)
+    kept = [part for old in overrules(survey) for part in _outside(old, shot, first, last)]
+    what = "layer chosen automatically"
+    if layer is not None:
+        kept.append(Override(int(shot), first, last, int(layer)))
+        check_hints(overrides=kept)
+        what = "left out of the layers" if layer == UNUSED else f"put in layer {layer}"
+    description = f"Shot {shot}, channels {first}-{last}: {what}"
+    survey.set(_OVERRULES_KEY, [asdict(one) for one in kept] or None, description)
+
+
+def hints(survey: Survey, line: str) -> dict[str, Any]:
+    """The number of layers, V0 and velocity function stored for a line, where they are."""
+    return survey.get(_HINTS_KEY, {}).get(line, {})
+
+
+def set_hints(survey: Survey, line: str, **given: Any) -> None:
+    """Store a line's `layers`, `v0` or `velocity_function` as one edit. None takes one away."""
+    if unknown := set(given) - set(_HINTS):
+        raise SurveyError(f"No hint {min(unknown)!r}. There are: {', '.join(_HINTS)}.")
+    check_hints(**{name: value for name, value in given.items() if value is not None})
+    merged = {**hints(survey, line), **given}
+    kept = {name: np.asarray(value).tolist() for name, value in merged.items() if value is not None}
+    names = ", ".join(given).replace("_", " ").replace("v0", "V0")
+    stored = {**survey.get(_HINTS_KEY, {}), line: kept}
+    survey.set(_HINTS_KEY, stored, f"Line {line}: {names} changed")
+
+
+def forget_overrules(survey: Survey) -> None:
+    """Take away every overrule and hint, as one edit."""
+    with survey.editing("Layers chosen automatically again"):
+        survey.set(_OVERRULES_KEY, None)
+        survey.set(_HINTS_KEY, None)
+
+
+def _overrules_of(survey: Survey, times: TravelTimes) -> list[Override]:
+    shots = set(np.unique(times.shot).tolist())
+    return [override for override in overrules(survey) if override.shot in shots]
+
+
+def _outside(old: Override, shot: int, first: int, last: int) -> list[Override]:
+    """What is left of an overrule once a run of channels is taken from it."""
+    if old.shot != shot:
+        return [old]
+    runs = (
+        (old.first_channel, min(old.last_channel, first - 1)),
+        (max(old.first_channel, last + 1), old.last_channel),
+    )
+    return [Override(shot, a, b, old.layer) for a, b in runs if a <= b]

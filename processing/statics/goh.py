@@ -1,0 +1,150 @@
+"""Goh's iteration: a delay time for every shot and receiver, and a smooth refractor velocity."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from processing.errors import CannotAnswer
+from processing.refraction.fitting import least_noise, robust_spread
+
+_FEWEST_ROUNDS, _MOST_ROUNDS = 3, 60
+# The iteration has settled when no delay moves by more than this share of the picks' scatter.
+_SETTLED = 0.01
+# From the third round on, a pick this many standard errors from its line has no say.
+_WILD = 5.0
+_SAMPLES_PER_TRIANGLE = 40
+
+
+@dataclass(frozen=True)
+class Round:
+    """The corrected picks after one round. Scatter should fall, and intercepts reach zero."""
+
+    scatter: float
+    """The root mean square distance of the picks from their stations' lines."""
+    intercept: float
+    """The root mean square intercept of those lines."""
+    velocity: float
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Delays:
+    """Stations are the shots and then the receivers, as `goh_delays` was given them."""
+
+    delay: np.ndarray
+    """NaN for a station with no pick."""
+    velocity: np.ndarray
+    residual: np.ndarray
+    used: np.ndarray
+    """False for a wild pick."""
+    rounds: tuple[Round, ...]
+    """The first is of the picks as they came."""
+    settled: bool
+
+
+def goh_delays(
+    shot: np.ndarray,
+    receiver: np.ndarray,
+    offset: np.ndarray,
+    time: np.ndarray,
+    station_x: np.ndarray,
+    smoothing: float,
+    rounds: int | None = None,
+    lift: Callable[[np.ndarray, np.ndarray], np.ndarray] | None = None,
+) -> Delays:
+    """Delay times from the picks of one refractor.
+
+    `shot` and `receiver` index each pick's two stations in `station_x`, their distances along the
+    line; a shot is a station of its own. Each round fits a velocity to every station's picks,
+    smooths it with a triangle `smoothing` long, and takes half of each station's intercept from
+    its picks. The paper stops after three `rounds`, which leaves an eighth of any sharp anomaly;
+    by default the iteration runs until it settles.
+
+    `lift` gives, from the delays and velocities so far, the time that would bring each station's
+    buried charge to the surface. The delays are then those of the surface.
+    """
+    groups = _Groups(shot, receiver, offset, station_x, smoothing)
+    delay, raised = np.zeros((2, len(station_x)))
+    used, history, floor = np.ones(len(time), bool), [], least_noise(time)
+    for done in range((rounds or _MOST_ROUNDS) + 1):
+        corrected = time - (delay - raised)[shot] - delay[receiver]
+        slowness = groups.slowness(corrected, used)
+        residual = corrected - offset * groups.along_paths(slowness)
+        intercept, count = groups.means(residual, used)
+        about_lines = np.concatenate([(residual - intercept[end])[used] for end in groups.ends])
+        history.append(Round(_rms(about_lines), _rms(intercept[count > 0]), 1 / slowness.mean()))
+        settled = np.abs(intercept).max() / 2 < _SETTLED * max(history[-1].scatter, floor)
+        if done == (rounds or _MOST_ROUNDS) or (settled and not rounds and done >= _FEWEST_ROUNDS):
+            break
+        delay += intercept / 2
+        if lift:
+            raised = lift(np.where(count > 0, delay, np.nan), 1 / slowness)
+        if done >= _FEWEST_ROUNDS - 1:
+            used = groups.tame(residual, floor)
+    return Delays(
+        delay=np.where(count > 0, delay, np.nan),
+        velocity=1 / slowness,
+        residual=residual,
+        used=used,
+        rounds=tuple(history),
+        settled=bool(settled),
+    )
+
+
+def _rms(values: np.ndarray) -> float:
+    return float(np.sqrt(np.mean(values**2)))
+
+
+class _Groups:
+    """The picks in common-shot and common-receiver sets."""
+
+    def __init__(
+        self,
+        shot: np.ndarray,
+        receiver: np.ndarray,
+        offset: np.ndarray,
+        station_x: np.ndarray,
+        smoothing: float,
+    ) -> None:
+        self.ends, self.offset, self.size = (shot, receiver), offset, len(station_x)
+        step = max(smoothing / _SAMPLES_PER_TRIANGLE, np.ptp(station_x) / 1e5, 1e-3)
+        self.place = (station_x - station_x.min()) / step
+        self.sample = np.rint(self.place).astype(int)
+        self.triangle = np.bartlett(_SAMPLES_PER_TRIANGLE + 1)
+
+    def _sums(self, values: np.ndarray) -> np.ndarray:
+        return np.sum([np.bincount(end, values, self.size) for end in self.ends], axis=0)
+
+    def means(self, values: np.ndarray, used: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Each station's mean, zero if it has no pick, and its count of picks."""
+        count = self._sums(used * 1.0)
+        return self._sums(values * used) / np.maximum(count, 1), count
+
+    def slowness(self, time: np.ndarray, used: np.ndarray) -> np.ndarray:
+        """The slope of each station's picks against offset, smoothed along the line."""
+        centre, count = self.means(self.offset, used)
+        leverage = self._sums(self.offset**2 * used) - count * centre**2
+        rise = self._sums(self.offset * time * used) - centre * self._sums(time * used)
+        if not (leverage.sum() > 1e-6 * (self.offset @ self.offset) and rise.sum() > 0):
+            raise CannotAnswer(
+                "The picks in the window do not grow with offset, so they give no velocity. "
+                "Widen the window of offsets."
+            )
+        # A trace of the whole line's slope carries the velocity across gaps in the cover.
+        rise, leverage = (self._smooth(sums) + 1e-3 * sums.mean() for sums in (rise, leverage))
+        return np.maximum(rise / leverage, 0.2 * rise.sum() / leverage.sum())
+
+    def _smooth(self, values: np.ndarray) -> np.ndarray:
+        smooth = np.convolve(np.bincount(self.sample, values), self.triangle)
+        return np.interp(self.place + _SAMPLES_PER_TRIANGLE // 2, np.arange(len(smooth)), smooth)
+
+    def along_paths(self, slowness: np.ndarray) -> np.ndarray:
+        return (slowness[self.ends[0]] + slowness[self.ends[1]]) / 2
+
+    def tame(self, residual: np.ndarray, floor: float) -> np.ndarray:
+        """The picks that lie near enough to their shot's line or to their receiver's."""
+        middle = self.means(residual, np.ones(len(residual), bool))[0]
+        strays = np.min([np.abs(residual), *(np.abs(residual - middle[e]) for e in self.ends)], 0)
+        return strays <= _WILD * max(robust_spread(residual), floor)

@@ -1,0 +1,266 @@
+"""From a table of picks to the static of every shot and receiver."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import get_args
+
+import numpy as np
+
+from processing.errors import CannotAnswer
+from processing.findings import Finding
+from processing.geometry import LineAxis
+from processing.refraction import Override
+from processing.refraction.cover import distinct_places, filled, mean_by
+from processing.refraction.depths import delay_per_metre
+from processing.refraction.screening import check_hints, usable_picks
+from processing.refraction.time_terms import nearby_geophones, time_terms
+from processing.statics.datum import delay_static, weathering_factor
+from processing.statics.goh import Delays, goh_delays
+from processing.statics.results import Statics, StaticsMethod, StationStatics
+from processing.statics.window import choose_picks
+from processing.traveltimes import TravelTimes
+from processing.units import length_text
+
+_FEWEST_PICKS = 8
+# Goh's triangle is 1 to 1.5 spreads long.
+_SPREADS_SMOOTHED = 1.25
+# A V0 that the user gives is taken to be this good, and so is any refractor velocity.
+_GIVEN_DOUBT, _VELOCITY_DOUBT = 0.05, 0.02
+# Delay times are no account of the picks if they miss them by this share of the usual delay.
+_POOR_FIT = 0.25
+
+
+def solve_statics(
+    times: TravelTimes,
+    datum: float | None = None,
+    method: StaticsMethod = "goh",
+    *,
+    v0: float | None = None,
+    window: tuple[float, float] | None = None,
+    rounds: int | None = None,
+    layers: int | None = None,
+    overrides: Sequence[Override] = (),
+    unit: str = "m",
+) -> Statics:
+    """Statics to a level `datum`, by default the lowest station's elevation, rounded down.
+
+    No hint is needed: the picks are sorted into layers as `interpret` sorts them, with the same
+    `layers` and `overrides`. `window`, the nearest and farthest offset, chooses the picks instead,
+    and `v0` replaces the direct wave's velocity. `rounds` stops Goh's iteration early. "time-term"
+    goes on from it to the least-squares delays for one velocity. `unit` is for wording only.
+    """
+    _check(method, datum, window, rounds)
+    check_hints(layers, overrides, v0)
+    times = times.select(np.isfinite(times.offset))
+    stations = _Stations(times)
+    usable = np.flatnonzero(usable_picks(times, overrides)[0])
+    choice = choose_picks(times.select(usable), v0, window, layers, overrides, unit)
+    rows = usable[choice.rows]
+    if len(rows) < _FEWEST_PICKS:
+        raise CannotAnswer(
+            f"Only {len(rows)} picks come from below the weathering, too few for statics. The "
+            f"offsets run from {length_text(times.offset.min(), unit)} to "
+            f"{length_text(times.offset.max(), unit)}: widen the window, or shoot from farther off."
+        )
+    delays = _delays(times.select(rows), stations, rows, choice.v0, method, rounds)
+    if choice.v0 >= delays.velocity.min():
+        raise CannotAnswer(
+            "V0 must be slower than the ground below the weathering. Check its value and unit, "
+            "and that the window of offsets begins beyond the direct wave."
+        )
+    levelled = np.isfinite(stations.elevation).any()
+    if datum is not None and not levelled:
+        raise CannotAnswer("A datum needs elevations, and these picks have none. Import them.")
+    if levelled and datum is None:
+        datum = float(np.floor(np.nanmin(stations.elevation)))
+    v0_error = np.nan_to_num(choice.v0_error, nan=_GIVEN_DOUBT * choice.v0)
+    misfit = float(np.sqrt(np.mean(delays.residual[delays.used] ** 2)))
+    table = stations.table(delays, rows[delays.used], misfit, datum, choice.v0, v0_error)
+    shots, receivers = (_part(table, part) for part in (stations.shots, stations.receivers))
+    offsets = times.offset[rows]
+    return Statics(
+        method=method,
+        shots=shots,
+        receivers=replace(receivers, number=np.arange(len(receivers)) + 1),
+        datum=datum,
+        v0=choice.v0,
+        window=(float(offsets.min()), float(offsets.max())),
+        rounds=delays.rounds,
+        misfit=misfit,
+        warnings=(*_doubts(table, delays, misfit, datum, rounds, unit), *choice.warnings),
+    )
+
+
+def _check(
+    method: str, datum: float | None, window: tuple[float, float] | None, rounds: int | None
+) -> None:
+    if method not in get_args(StaticsMethod):
+        raise CannotAnswer(f"No method {method!r}. Choose {' or '.join(get_args(StaticsMethod))}.")
+    if datum is not None and not np.isfinite(datum):
+        raise CannotAnswer("The datum must be an elevation.")
+    if window and not 0 <= window[0] < window[1]:
+        raise CannotAnswer("The window needs a nearest offset of zero or more, then a farther one.")
+    if rounds is not None and rounds < 1:
+        raise CannotAnswer("Goh's iteration needs one round or more.")
+
+
+class _Stations:
+    """Every shot and then every receiver position, and the two that each pick joins."""
+
+    def __init__(self, times: TravelTimes) -> None:
+        numbers, first_shot, self.shot = np.unique(times.shot, True, True)
+        first_receiver, place = distinct_places(times.receiver)
+        self.receiver = len(numbers) + place
+        ends = np.concatenate([times.source[first_shot], times.receiver[first_receiver]])
+        self.shots, self.receivers = np.split(np.arange(len(ends)), [len(numbers)])
+        self.number = np.pad(numbers, (0, len(first_receiver)))
+        self.position = ends[:, :2]
+        self.x = LineAxis.through(times.receiver).along(ends)
+        self.elevation = ends[:, 2].copy()
+        self.elevation[self.receivers] = mean_by(place, times.receiver[:, 2], len(first_receiver))
+        holes = np.maximum(np.nan_to_num(times.depth[first_shot]), 0)
+        self.hole = np.pad(holes, (0, len(first_receiver)))
+
+    def from_receivers(self, values: np.ndarray) -> np.ndarray:
+        """For every station, the known values of the receivers beside it."""
+        known = self.receivers[np.isfinite(values[self.receivers])]
+        nearest, shares, _ = nearby_geophones(self.position[known], self.position)
+        return (values[known][nearest] * shares).sum(axis=1)
+
+    def lift(self, delay: np.ndarray, velocity: np.ndarray, v0: float) -> np.ndarray:
+        """The delay of the weathering above each charge."""
+        if not self.hole.any():
+            return self.hole
+        above = self.hole * np.nan_to_num(delay_per_metre(v0, velocity))
+        return np.clip(self.from_receivers(delay), 0, above)
+
+    def table(
+        self,
+        delays: Delays,
+        rows: np.ndarray,
+        misfit: float,
+        datum: float | None,
+        v0: float,
+        v0_error: float,
+    ) -> StationStatics:
+        velocity, size = delays.velocity, len(self.x)
+        picks = np.bincount(np.concatenate([self.shot[rows], self.receiver[rows]]), minlength=size)
+        delay = delays.delay - self.lift(delays.delay, velocity, v0)
+        height = -self.hole
+        if datum is not None:
+            order = np.argsort(self.x)
+            height[order] += filled(self.x[order], self.elevation[order]) - datum
+        static = delay_static(height, delay, v0, velocity)
+        parts = [
+            weathering_factor(v0, velocity) * misfit / np.sqrt(np.maximum(picks, 1)),
+            delay_static(height, delay, v0 - v0_error, velocity) - static,
+            delay_static(height, delay, v0, velocity * (1 + _VELOCITY_DOUBT)) - static,
+        ]
+        return StationStatics(
+            number=self.number,
+            position=self.position,
+            x=self.x,
+            elevation=self.elevation,
+            depth=self.hole,
+            delay=delay,
+            thickness=np.maximum(delays.delay, 0) / delay_per_metre(v0, velocity),
+            velocity=velocity,
+            static=static,
+            error=np.linalg.norm(parts, axis=0),
+            picks=picks,
+        )
+
+
+def _part(table: StationStatics, stations: np.ndarray) -> StationStatics:
+    order = stations[np.argsort(table.x[stations], kind="stable")]
+    return StationStatics(**{name: values[order] for name, values in vars(table).items()})
+
+
+def _delays(
+    picks: TravelTimes,
+    stations: _Stations,
+    rows: np.ndarray,
+    v0: float,
+    method: StaticsMethod,
+    rounds: int | None,
+) -> Delays:
+    shot, receiver, offset = stations.shot[rows], stations.receiver[rows], picks.offset
+    first, last = np.full((2, len(stations.shots)), np.nan)
+    np.fmin.at(first, stations.shot, stations.x[stations.receiver])
+    np.fmax.at(last, stations.shot, stations.x[stations.receiver])
+    smoothing = _SPREADS_SMOOTHED * max(float(np.median(last - first)), float(offset.max()))
+
+    def lift(delay: np.ndarray, velocity: np.ndarray) -> np.ndarray:
+        return stations.lift(delay, velocity, v0)
+
+    found = goh_delays(shot, receiver, offset, picks.time, stations.x, smoothing, rounds, lift)
+    if method == "goh":
+        return found
+    used, size = found.used, len(stations.x)
+    raised = picks.time + lift(found.delay, found.velocity)[shot]
+    terms = time_terms(picks.source[used], picks.receiver[used], raised[used])
+    if np.isnan(terms.velocity):
+        raise CannotAnswer("These picks give time-terms no velocity. Widen the window of offsets.")
+    delay = mean_by(
+        receiver[used], terms.geophone_delay[distinct_places(picks.receiver[used])[1]], size
+    )
+    rest = raised - delay[receiver] - offset / terms.velocity
+    delay[stations.shots] = mean_by(shot[used], rest[used], size)[stations.shots]
+    velocity = np.full(size, terms.velocity)
+    return replace(found, delay=delay, velocity=velocity, residual=rest - delay[shot], settled=True)
+
+
+def _doubts(
+    table: StationStatics,
+    delays: Delays,
+    misfit: float,
+    datum: float | None,
+    rounds: int | None,
+    unit: str,
+) -> Iterator[Finding]:
+    if (bare := np.isnan(table.static)).any():
+        places = ", ".join(length_text(x, unit) for x in np.unique(table.x[bare])[:4])
+        yield Finding(
+            code="no-static",
+            severity="warn",
+            message=f"{bare.sum()} of {len(bare)} shots and receivers have no pick from below the "
+            f"weathering, and so no static, such as at {places}",
+            action="widen the window, or shoot into them from farther off",
+        )
+    if misfit > _POOR_FIT * np.nanmedian(delays.delay):
+        yield Finding(
+            code="poor-fit",
+            severity="warn",
+            message=f"delay times explain the picks only to {misfit * 1e3:.1f} ms",
+            action="check the picks, and narrow the window to one refractor",
+        )
+    if not delays.settled and not rounds and delays.rounds[-1].intercept > 0.1 * misfit:
+        yield Finding(
+            code="not-settled",
+            severity="warn",
+            message=f"intercepts of {delays.rounds[-1].intercept * 1e3:.2f} ms are left",
+            action="add shots, or use time-terms",
+        )
+    if datum is None:
+        yield Finding(
+            code="no-elevations",
+            severity="note",
+            message="there are no elevations, so the statics only replace the weathering",
+            action="import elevations to move to a datum",
+        )
+    elif (unknown := np.isnan(table.elevation)).any():
+        yield Finding(
+            code="no-elevations",
+            severity="note",
+            message=f"{unknown.sum()} shots and receivers take their neighbours' elevations",
+            action="import theirs",
+        )
+    if not delays.used.all():
+        yield Finding(
+            code="wild-picks",
+            severity="note",
+            message=f"{np.sum(~delays.used)} of {len(delays.used)} picks were far out, and left out",
+            action="check them on the records",
+        )
