@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -260,7 +260,7 @@ def _swap_finding(reading: ShotReading, first: int) -> Finding:
     )
 
 
-def with_history(finding: Finding, earlier: Sequence[Sequence[Finding]]) -> Finding:
+def with_history(finding: Finding, earlier: Iterable[Sequence[Finding]]) -> Finding:
     """Say how long a channel's fault has lasted. `earlier` is the shots before, latest first."""
     shots = 1
     for findings in earlier:

@@ -48,6 +48,7 @@ class Curve:
         self.channels = picks.channels[rows]
         self.times = picks.times[rows]
         self.errors = np.fmax(picks.errors[rows], _LEAST_ERROR)
+        self.usual_error = median(self.errors)
         self.spacing = spacing_of(reading.receivers)
 
     def __len__(self) -> int:
@@ -73,7 +74,7 @@ class Curve:
 
     @cached_property
     def uphole(self) -> tuple[float, float]:
-        """What to add to a buried shot's times to bring it to the surface, and the error of that."""
+        """What to add to a buried shot's times to bring it to the surface, and its error."""
         depth, measured = self.reading.depth, self.reading.uphole_time
         if not depth or not len(self):
             return 0.0, 0.0
@@ -93,7 +94,9 @@ class Curve:
         index = np.arange(len(places))
         first = apart.argmin(axis=1)
         # The second pick is the nearest on the far side of the place, if there is one.
-        across = ((self.points - places[:, None]) * (self.points[first] - places)[:, None].conj()).real
+        across = (
+            (self.points - places[:, None]) * (self.points[first] - places)[:, None].conj()
+        ).real
         opposite = np.where(across < 0, apart, np.inf)
         second = opposite.argmin(axis=1)
         near, far = apart[index, first], opposite[index, second]
@@ -106,17 +109,24 @@ class Curve:
         shares = np.array([1 - share, share])
         time = (shares * (self.times[rows] + carried)).sum(axis=0)
         # The curve may bend between geophones, and the ground there is not theirs.
-        doubt = 0.25 * np.abs(carried[0]) + 0.02 * np.abs(time - self.times.min()) * near / self.spacing
+        doubt = (
+            0.25 * np.abs(carried[0]) + 0.02 * np.abs(time - self.times.min()) * near / self.spacing
+        )
         error = np.hypot((shares * self.errors[rows]).sum(axis=0), doubt)
         in_line = near + far < np.abs(self.points[first] - self.points[second]) + 0.4 * self.spacing
         exact = (near <= 0.6 * self.spacing) | (between & in_line)
         reached = near <= REACH * self.spacing
         return Readout(np.where(reached, time, np.nan), error, exact, first)
 
-    def lag_behind(self, other: Curve) -> float:
-        """How much later this curve is than another, at the geophones that they share."""
-        mine, theirs = self.shared_with(other)
-        return median(self.times[mine] - other.times[theirs]) if len(mine) > 2 else np.nan
+    def nearest(self, place: complex) -> int:
+        """The index of the pick nearest to a place."""
+        return int(np.abs(self.points - place).argmin())
+
+    def bump(self, index: int) -> float:
+        """How much later a pick is than those beside it would have it."""
+        around = [i for i in range(index - 2, index + 3) if i != index and 0 <= i < len(self)]
+        carried = self.slowness[index] * (self.offsets[index] - self.offsets[around])
+        return float(self.times[index] - median(self.times[around] + carried))
 
     def shared_with(self, other: Curve) -> tuple[np.ndarray, np.ndarray]:
         """The index in each curve of the picks at the same places."""

@@ -16,6 +16,7 @@ _FASTEST = 6000.0
 # A first break is seldom later than sound in air by more than the delay of a slow topsoil.
 _AIR, _TOPSOIL = 300.0, 0.012
 _LEAST_ERROR = 0.0007
+_AIR_ERROR = 0.0013
 # The bounds on the origin count as this many standard errors.
 _BOUND = 2.0
 
@@ -57,9 +58,14 @@ def near_origin(curve: Curve, expected: float) -> Origin:
     return Origin(best, float(np.hypot(room / _BOUND, pick_error)))
 
 
-def unplaced_origin(screening: Screening, times: np.ndarray) -> Origin:
+def air_origin(time: float | None) -> Origin:
+    """The shot instant that the air wave gave, if it gave one."""
+    return UNKNOWN if time is None else Origin(time, _AIR_ERROR)
+
+
+def unplaced_origin(screening: Screening) -> Origin:
     """The same with no positions to go by: only a sharp apex, or picks before zero, can tell."""
-    times = np.where(screening.trusted, times, np.nan)
+    times = np.where(screening.trusted, screening.reading.picks.times, np.nan)
     apex = screening.apex
     if apex is None or np.isnan(times[apex.row]):
         return UNKNOWN

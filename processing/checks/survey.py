@@ -1,69 +1,271 @@
-"""The checks of a whole survey."""
+"""The checks of a whole survey: each shot by itself, and against a group of shots around it."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections import defaultdict
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
+from processing.checks.arrivals import lost_arrivals
+from processing.checks.channels import with_history
+from processing.checks.curve import Curve
+from processing.checks.entry import Entry
+from processing.checks.neighbourhood import Neighbourhood
+from processing.checks.parallelism import parallelism
 from processing.checks.reading import ShotReading
+from processing.checks.reciprocity import (
+    Misfit,
+    Reciprocal,
+    is_misfit,
+    misfit_findings,
+    surface_times,
+    tie,
+)
+from processing.checks.timing import Timing, time_shots, trigger_finding
 from processing.checks.tolerances import Tolerances
 from processing.findings import Finding, Verdict, verdict_of
-from processing.picking import Picks
+from processing.picking import Picks, reconcile
 
-
-class Reciprocal(NamedTuple):
-    a: int
-    b: int
-    misfit: float
-    raw_misfit: float
-    time_ab: float
-    time_ba: float
-    error: float
+_CHECKS = (
+    "arrivals",
+    "channels",
+    "shot position",
+    "trigger",
+    "reciprocal times",
+    "parallelism",
+    "geophone positions",
+)
+_CHANNEL_FAULTS = ("dead-channel", "noisy-channel", "reversed-polarity", "swapped-channels")
+_URGENCY = {"reshoot": 0, "warn": 1, "note": 2}
+# How many shots back a channel's fault is traced, and how many shots guide the picker.
+_HISTORY, _GUIDES = 9, 8
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class ShotCheck:
+    """A shot's verdict, with its findings, the most urgent first."""
+
     verdict: Verdict
     findings: tuple[Finding, ...]
     picks: Picks
     time_shift: float
+    """Seconds to add to the picks: the applied correction, or else the proposed one."""
     checked: tuple[str, ...] = ()
     not_checked: tuple[str, ...] = ()
+    """The checks that the data did not allow. They have not been passed."""
+
+
+class _Settled(NamedTuple):
+    """A shot's clock and picks, in the light of its group."""
+
+    group: tuple[Entry, ...]
+    """The shot and its neighbours."""
+    sound: tuple[Entry, ...]
+    """The shot, and those neighbours that it can be compared with."""
+    timing: Timing
+    shift: float
+    picks: Picks
+    curve: Curve | None
+
+
+class _Kept(NamedTuple):
+    result: ShotCheck
+    history: tuple[Entry, ...]
+    groups: list[tuple[Entry, ...]]
+    """The result stands for as long as these do."""
 
 
 class SurveyCheck:
-    def __init__(self, tolerances: Tolerances | None = None, unit: str = "m") -> None:
-        self._shots: dict[int, tuple[ShotReading, float | None]] = {}
+    """Holds the readings of a survey's shots, and judges each when asked.
 
-    def put(self, number: int, reading: ShotReading, applied_shift: float | None = None) -> None:
-        self._shots[number] = reading, applied_shift
+    A result depends on which shots are held, never on the order in which they were put. It is
+    worked out again only when a shot that bears on it has changed.
+    """
+
+    def __init__(self, tolerances: Tolerances | None = None, unit: str = "m") -> None:
+        """`unit` is for the lengths in messages."""
+        self._tolerances, self._unit = tolerances or Tolerances(), unit
+        self._entries: dict[int, Entry] = {}
+        self._lines: dict[str, Neighbourhood] = defaultdict(Neighbourhood)
+        self._groups: dict[int, tuple[Entry, ...]] = {}
+        self._settled: dict[int, _Settled] = {}
+        self._kept: dict[int, _Kept] = {}
+
+    def put(
+        self, number: int, reading: ShotReading, applied_shift: float | None = None, line: str = ""
+    ) -> None:
+        """Add or replace a shot. Shots are compared only with others of the same `line`."""
+        self.remove(number)
+        entry = Entry(number, reading, applied_shift, line, self._tolerances, self._unit)
+        self._entries[number] = entry
+        if reading.source is not None:
+            self._lines[line].put(entry)
 
     def remove(self, number: int) -> None:
-        self._shots.pop(number, None)
+        """Forget a shot, if it is held."""
+        self._groups.clear()
+        self._settled.pop(number, None)
+        self._kept.pop(number, None)
+        if entry := self._entries.pop(number, None):
+            self._lines[entry.line].remove(number)
 
     def result(self, number: int) -> ShotCheck:
-        reading, applied = self._shots[number]
-        findings = []
-        if np.isnan(reading.picks.times).all():
-            findings.append(
-                Finding(
-                    code="no-arrival",
-                    severity="reshoot",
-                    message="no arrival",
-                    action="shoot again",
-                )
-            )
-        return ShotCheck(
-            verdict=verdict_of(findings),
-            findings=tuple(findings),
-            picks=reading.picks,
-            time_shift=applied or 0.0,
-        )
+        """A shot's verdict, given all the shots now held."""
+        entry = self._entries[number]
+        history, kept = self._history(number), self._kept.get(number)
+        if not kept or kept.history != history or not all(map(self._stands, kept.groups)):
+            groups = [self._group(entry)]
+            kept = self._kept[number] = _Kept(self._judge(entry, history, groups), history, groups)
+        return kept.result
 
     def neighbours(self, number: int) -> list[int]:
-        return sorted(set(self._shots) - {number})
+        """The shots nearest this one or paired with it, whose verdicts it may have changed."""
+        entry = self._entries.get(number)
+        return sorted(other.number for other in self._group(entry)[1:]) if entry else []
 
     def reciprocals(self) -> list[Reciprocal]:
-        return []
+        """Every pair of shots that each stand among the other's geophones."""
+        times: dict[tuple[int, int], tuple[float, float]] = {}
+        settled = {number: self._settle(entry) for number, entry in sorted(self._entries.items())}
+        curves = {number: shot.curve for number, shot in settled.items() if shot.curve}
+        for number, curve in curves.items():
+            entry = self._entries[number]
+            others = [e.number for e in self._lines[entry.line].partners(entry)]
+            others = [other for other in others if other in curves]
+            read = surface_times(curve, np.array([curves[n].source for n in others], complex))
+            for row in np.flatnonzero(read.exact & np.isfinite(read.time)).tolist():
+                times[number, others[row]] = float(read.time[row]), float(read.error[row])
+        pairs = []
+        for a, b in sorted(key for key in times if key[0] < key[1] and key[::-1] in times):
+            (there, one), (back, other) = times[a, b], times[b, a]
+            raw, error = there - back, (one**2 + other**2) ** 0.5
+            misfit = raw + settled[a].shift - settled[b].shift
+            pairs.append(Reciprocal(a, b, misfit, raw, there, back, error))
+        return pairs
+
+    def _group(self, entry: Entry) -> tuple[Entry, ...]:
+        if entry.number not in self._groups:
+            others = () if entry.reading.source is None else self._lines[entry.line].group(entry)
+            self._groups[entry.number] = entry, *others
+        return self._groups[entry.number]
+
+    def _stands(self, group: tuple[Entry, ...]) -> bool:
+        return self._entries.get(group[0].number) is group[0] and self._group(group[0]) == group
+
+    def _history(self, number: int) -> tuple[Entry, ...]:
+        earlier = (self._entries.get(n) for n in range(number - 1, number - 1 - _HISTORY, -1))
+        return tuple(entry for entry in earlier if entry)
+
+    def _settle(self, entry: Entry) -> _Settled:
+        group, known = self._group(entry), self._settled.get(entry.number)
+        if known and known.group == group:
+            return known
+        placed, picks, curve = entry.screening.placed, entry.reading.picks, None
+        sound = entry, *(other for other in group[1:] if placed and other.screening.placed)
+        timing = time_shots(sound, self._tolerances)
+        clocks = timing.shifts + [other.applied or 0.0 for other in sound]
+        if placed:
+            guides = [
+                _guide(other, clock - clocks[0])
+                for other, clock in zip(sound[1 : 1 + _GUIDES], clocks[1:], strict=False)
+            ]
+            picks = reconcile(picks, guides)
+            curve = entry.curve if picks is entry.reading.picks else Curve(entry.screening, picks)
+        shift = float(clocks[0]) if entry.applied is None else entry.applied
+        known = self._settled[entry.number] = _Settled(group, sound, timing, shift, picks, curve)
+        return known
+
+    def _judge(
+        self, entry: Entry, history: tuple[Entry, ...], groups: list[tuple[Entry, ...]]
+    ) -> ShotCheck:
+        screening, limits, shot = entry.screening, self._tolerances, self._settle(entry)
+        made = {"arrivals"}
+        findings: list[Finding | None] = []
+        if screening.has_arrivals:
+            made.add("channels")
+            findings.append(trigger_finding(entry, shot.timing, limits))
+            findings += lost_arrivals(
+                entry.reading, shot.picks.times, screening.health, screening.missed, limits
+            )
+        for finding in screening.findings:
+            if finding.code in _CHANNEL_FAULTS:
+                shots = (other.screening for other in history if other.screening.has_arrivals)
+                finding = with_history(finding, (shot.findings for shot in shots))
+            findings.append(finding)
+        if screening.apex and entry.reading.source is not None:
+            made.add("shot position")
+        if shot.timing.witnesses:
+            made.add("trigger")
+        if shot.curve:
+            if shot.timing.ties and (pairs := shot.timing.ties.count(0)):
+                made.add("reciprocal times")
+                findings += misfit_findings(self._misfits(shot, groups), pairs)
+            others = {other.number: other.curve for other in shot.sound[1:]}
+            compared, parted = parallelism(shot.curve, others, limits)
+            made |= {"parallelism"} if compared else set()
+            findings.append(parted)
+        if screening.has_arrivals and "reciprocal times" not in made:
+            findings.append(_not_checked(entry))
+        found = sorted(filter(None, findings), key=lambda finding: _URGENCY[finding.severity])
+        return ShotCheck(
+            verdict=verdict_of(found),
+            findings=tuple(found),
+            picks=shot.picks,
+            time_shift=shot.shift,
+            checked=tuple(name for name in _CHECKS if name in made),
+            not_checked=tuple(name for name in _CHECKS if name not in made),
+        )
+
+    def _misfits(self, shot: _Settled, groups: list[tuple[Entry, ...]]) -> list[Misfit]:
+        """The pairs that still disagree once the other shot's clock and picks are settled too."""
+        ties, limits = shot.timing.ties, self._tolerances
+        assert ties and shot.curve
+        clocks = shot.timing.shifts + [entry.applied or 0.0 for entry in shot.sound]
+        bad = ties.exact & is_misfit(ties.misfit + clocks[:, None] - clocks, ties.error, limits)
+        misfits = []
+        for index in np.flatnonzero(bad[0]).tolist():
+            other = self._settle(shot.sound[index])
+            groups.append(other.group)
+            if not other.curve:
+                continue
+            pair = tie([shot.curve, other.curve])
+            misfit = pair.misfit[0, 1] + clocks[0] - clocks[index]
+            if not (pair.exact[0, 1] and is_misfit(misfit, pair.error[0, 1], limits)):
+                continue
+            mine, theirs = (
+                shot.curve.nearest(other.curve.source),
+                other.curve.nearest(shot.curve.source),
+            )
+            misfits.append(
+                Misfit(
+                    other=other.group[0].number,
+                    misfit=float(misfit),
+                    channel=int(shot.curve.channels[mine]),
+                    strays=(
+                        shot.curve.bump(mine) / misfit > 0.5,
+                        other.curve.bump(theirs) / -misfit > 0.5,
+                    ),
+                    other_is_bad=2 * (bad[index].sum() - 1) > ties.count(index) - 1,
+                )
+            )
+        return misfits
+
+
+def _guide(entry: Entry, delay: float) -> Picks:
+    """A neighbour's trusted picks, on the clock of the shot that they are to guide."""
+    picks = entry.reading.picks
+    return replace(picks, times=np.where(entry.screening.trusted, picks.times + delay, np.nan))
+
+
+def _not_checked(entry: Entry) -> Finding | None:
+    if entry.reading.source is None:
+        code, message = "no-positions", "geometry not checked, no positions"
+        action = "give the positions of the shot and its geophones"
+    elif entry.screening.placed:
+        code, message = "no-reciprocal-pair", "reciprocal times not checked, no reciprocal pair"
+        action = "a pair needs two shots, each among the other's geophones"
+    else:
+        return None
+    return Finding(code=code, severity="note", message=message, action=action)

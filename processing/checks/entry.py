@@ -1,0 +1,43 @@
+"""One shot as the survey's checks hold it. Whatever needs no other shot is worked out once."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+from processing.checks.curve import Curve
+from processing.checks.origin import Origin, air_origin, near_origin, unplaced_origin
+from processing.checks.reading import ShotReading
+from processing.checks.screening import Screening, screen
+from processing.checks.tolerances import Tolerances
+
+
+class Entry:
+    """A shot, with the trigger correction that is applied to it already."""
+
+    def __init__(
+        self,
+        number: int,
+        reading: ShotReading,
+        applied: float | None,
+        line: str,
+        tolerances: Tolerances,
+        unit: str,
+    ) -> None:
+        self.number, self.reading, self.applied, self.line = number, reading, applied, line
+        self._tolerances, self._unit = tolerances, unit
+
+    @cached_property
+    def screening(self) -> Screening:
+        return screen(self.reading, self._tolerances, self._unit)
+
+    @cached_property
+    def curve(self) -> Curve:
+        """Only for a shot that is `screening.placed`."""
+        return Curve(self.screening, self.reading.picks)
+
+    @cached_property
+    def origins(self) -> tuple[Origin, Origin]:
+        """The shot instant by the near traces, and by the air wave."""
+        if not self.screening.placed:
+            return unplaced_origin(self.screening), air_origin(None)
+        return near_origin(self.curve, -(self.applied or 0.0)), air_origin(self.reading.air_origin)

@@ -1,0 +1,145 @@
+"""Whether a shot's clock is true: the evidence for its time shift, and the finding."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from processing.checks.curve import Curve
+from processing.checks.entry import Entry
+from processing.checks.reciprocity import Ties, tie
+from processing.checks.robust import row_medians
+from processing.checks.shifts import Evidence, solve_shifts
+from processing.checks.tolerances import Tolerances
+from processing.checks.wording import ms
+from processing.findings import Correction, Finding
+
+# One shot's picks share their errors, so all its pairs count as no more than this many.
+_INDEPENDENT_PAIRS, _INDEPENDENT_CURVES = 4.0, 1.2
+# A weak blow is picked this much later than a strong one.
+_SHOT_BIAS = 0.0006
+# Curves are compared at this many of the shortest offsets that both have.
+_NEAR_OFFSETS = 4
+# Times at one offset change by this share from one shot point to another.
+_GROUND_CHANGES = 0.14
+_ANCHOR_WEIGHTS = (1.0, 0.7)
+_WITNESSES = ("near traces", "the air wave")
+
+
+class Timing(NamedTuple):
+    """What a group of shots says of its clocks. The first shot is the one being judged."""
+
+    shifts: np.ndarray
+    """To add to each shot's picks, beyond what is applied already."""
+    error: float
+    """Of the first shot's shift: infinite if nothing bears on it."""
+    witnesses: tuple[str, ...]
+    ties: Ties | None = None
+
+
+def time_shots(group: Sequence[Entry], tolerances: Tolerances) -> Timing:
+    """Solve for the shifts of one shot alone, or of several that all have sound positions."""
+    count = len(group)
+    applied = np.array([entry.applied or 0.0 for entry in group])
+    value, error, weight = np.zeros((3, count, count + 2))
+    ties = None
+    if count > 1:
+        curves = [entry.curve for entry in group]
+        ties = tie(curves)
+        value[:, :count], error[:, :count], weight[:, :count] = _between_shots(
+            curves, ties, applied
+        )
+    origins = np.array([entry.origins for entry in group])
+    value[:, count:] = -origins[:, :, 0] - applied[:, None]
+    error[:, count:], weight[:, count:] = origins[:, :, 1], _ANCHOR_WEIGHTS
+    known = np.isfinite(value + error) & (weight > 0)
+    evidence = Evidence(
+        np.where(known, value, 0), np.where(known, error, 1), np.where(known, weight, 0)
+    )
+    shifts = solve_shifts(evidence, tolerances.trigger_shift)
+    agrees = known[0] & (np.abs(evidence.estimates(shifts)[0] - shifts[0]) < 3 * evidence.error[0])
+    paired = np.isfinite(ties.misfit[0]) if ties else np.zeros(count, bool)
+    said = [
+        ("reciprocal times", (agrees[:count] & paired).any()),
+        *zip(_WITNESSES, agrees[count:], strict=True),
+        ("nearby shots", (agrees[:count] & ~paired).any() and not paired.any()),
+    ]
+    precision = (evidence.weight[0] / evidence.error[0] ** 2)[agrees].sum()
+    return Timing(
+        shifts,
+        float(precision**-0.5) if precision else np.inf,
+        tuple(name for name, agreeing in said if agreeing),
+        ties,
+    )
+
+
+def _between_shots(
+    curves: Sequence[Curve], ties: Ties, applied: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Reciprocal times where two shots have them, and otherwise their times at like offsets."""
+    lag, doubt = _lags_at_like_offsets(curves)
+    paired = np.isfinite(ties.misfit) & ~(ties.error > doubt)
+    alike = np.isfinite(lag) & ~paired
+    value = -np.where(paired, ties.misfit, lag) - (applied[:, None] - applied)
+    error = np.hypot(np.where(paired, ties.error, doubt), _SHOT_BIAS)
+    return value, error, _shared(paired, _INDEPENDENT_PAIRS) + _shared(alike, _INDEPENDENT_CURVES)
+
+
+def _shared(present: np.ndarray, independent: float) -> np.ndarray:
+    counts = present.sum(axis=1)
+    return present * np.minimum(1, 2 * independent / (counts[:, None] + counts + 1e-9))
+
+
+def _lags_at_like_offsets(curves: Sequence[Curve]) -> tuple[np.ndarray, np.ndarray]:
+    count = len(curves)
+    profiles = np.array([curve.profile + curve.uphole[0] for curve in curves])
+    profiles = profiles[:, np.isfinite(profiles).any(axis=0)]
+    if not profiles.size:
+        return np.full((count, count), np.nan), np.full((count, count), np.nan)
+    lags = profiles[:, None] - profiles
+    lags[np.cumsum(np.isfinite(lags), axis=2) > _NEAR_OFFSETS] = np.nan
+    lags[np.diag_indices(count)] = np.nan
+    lag = row_medians(lags.reshape(count**2, -1)).reshape(count, count)
+    travel = np.fmax.reduce(np.abs(profiles[:, None] + profiles + 0 * lags), axis=2) / 2
+    wander = np.fmax.reduce(lags, axis=2) - np.fmin.reduce(lags, axis=2)
+    own = np.array([curve.uphole[1] ** 2 + curve.usual_error**2 for curve in curves])
+    return lag, np.sqrt((_GROUND_CHANGES * travel) ** 2 + wander**2 / 4 + own[:, None] + own)
+
+
+def trigger_finding(entry: Entry, timing: Timing, tolerances: Tolerances) -> Finding | None:
+    """A mistimed shot: corrected already, to be corrected, or begun too late to be of use."""
+    left, missed = float(timing.shifts[0]), entry.screening.missed
+    total = left + (entry.applied or 0.0)
+    numbers = {"time_shift": total, "error": timing.error, "evidence": timing.witnesses}
+    said = f"triggered {ms(total)} {'early' if total < 0 else 'late'}"
+    if left:
+        lost = f", and {missed.sum()} first breaks came before the record" if missed.any() else ""
+        spoilt = missed.mean() >= tolerances.lost_to_warn
+        return Finding(
+            code="trigger-shift",
+            severity="reshoot" if spoilt else "warn",
+            message=f"{said}{lost}",
+            action="check the trigger and shoot again"
+            if spoilt
+            else f"check the trigger; {total * 1000:+.1f} ms mends the picks",
+            numbers=numbers,
+            correction=Correction(time_shift=total),
+        )
+    if entry.applied:
+        return Finding(
+            code="trigger-shift",
+            severity="note",
+            message=f"{said}; corrected",
+            action="",
+            numbers=numbers,
+        )
+    if missed.sum() < 2:
+        return None
+    return Finding(
+        code="trigger-shift",
+        severity="reshoot",
+        message=f"triggered late: {missed.sum()} first breaks came before the record",
+        action="check the trigger and the recorder's delay, and shoot again",
+    )
