@@ -8,37 +8,36 @@ import numpy as np
 
 from processing.gather import Gather
 from processing.picking.picks import Picks
+from processing.picking.search import close_look, overview
+from processing.picking.traces import Traces
+from processing.picking.waveforms import Waveforms
+
+_PHASES = {"onset": 0, "peak": 1, "trough": -1}
 
 
 def pick_gather(
     gather: Gather, manual: Mapping[int, float | None] | None = None, *, phase: str = "onset"
 ) -> Picks:
     """Pick the first break of every trace."""
-    count = len(gather.channels)
-    times, ratio = np.full(count, np.nan), np.zeros(count)
-    for row, trace in enumerate(np.nan_to_num(gather.samples.astype(float))):
-        trace = trace - np.median(trace)
-        end = int(np.argmax(np.abs(trace) >= 0.2 * np.abs(trace).max())) + 8
-        energy = np.cumsum(trace[:end] ** 2) + 1e-30
-        k = np.arange(1, len(energy))
-        if len(k) < 10:
-            continue
-        before, after = energy[:-1] / k, (energy[-1] - energy[:-1]) / k[::-1] + 1e-30
-        best = 3 + int(np.argmin((k * np.log(before) + k[::-1] * np.log(after))[3:-3]))
-        ratio[row] = np.sqrt(after[best] / before[best])
-        if ratio[row] > 2:
-            times[row] = gather.start + best * gather.interval
-    fixed = np.isin(gather.channels, list(manual or {}))
+    traces = Traces.of(gather)
+    look = close_look(traces, overview(traces))
+    picked = (look.heard > 0.5) & (look.spreads < 0.6 * look.period)
+    shapes = Waveforms(traces, look.breaks, look.period)
+    breaks = look.breaks
+    if _PHASES[phase] and picked.any():
+        breaks = shapes.phase_less_delay(_PHASES[phase], picked)
+    times = np.where(picked, gather.start + gather.interval * breaks, np.nan)
+    errors = gather.interval * np.hypot(1.25 * look.spreads, 0.05 * look.period)
     for channel, time in (manual or {}).items():
         times[gather.channels == channel] = np.nan if time is None else time
     return Picks(
         channels=gather.channels,
         times=times,
-        errors=np.where(np.isnan(times), np.nan, 0.001),
-        manual=fixed,
-        signal_to_noise=ratio,
-        likeness=np.where(np.isnan(times), np.nan, 1.0),
-        period=0.02,
+        errors=np.where(np.isnan(times), np.nan, errors),
+        manual=np.isin(gather.channels, list(manual or {})),
+        signal_to_noise=shapes.signal_to_noise(),
+        likeness=shapes.likeness(picked),
+        period=gather.interval * look.period,
         source=gather.source,
         receivers=gather.receivers,
     )

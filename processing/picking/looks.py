@@ -1,0 +1,64 @@
+"""One look by the network at a window on the gather, and what it makes of each trace."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from processing.picking.network import TRACE_BLOCK, trained_network
+from processing.picking.traces import Traces
+from processing.picking.views import views_of
+
+# Chances within this share of a period belong to one candidate for the break.
+_CANDIDATE = 0.15
+
+
+@dataclass(frozen=True, eq=False)
+class Look:
+    """Where each trace may break. Places and the period are in the record's samples."""
+
+    places: np.ndarray
+    chances: np.ndarray
+    """Of a break at each of `places`, if the trace has one: each row sums to 1."""
+    heard: np.ndarray
+    """The chance that the trace has an arrival in the window."""
+    period: float
+    step: int
+
+    @cached_property
+    def breaks(self) -> np.ndarray:
+        """The centre of each trace's likeliest candidate."""
+        reach = max(1, round(_CANDIDATE * self.period / self.step))
+        index = np.arange(self.chances.shape[1], dtype=np.float32)
+        nearness = np.maximum(1 - np.abs(index[:, None] - index) / (reach + 1), 0)
+        best = (self.chances @ nearness).argmax(axis=1)
+        weights = self.chances * (np.abs(index - best[:, None]) <= reach + 1)
+        return (weights * self.places).sum(axis=1) / weights.sum(axis=1)
+
+    @cached_property
+    def spreads(self) -> np.ndarray:
+        """The mean distance of the possible breaks from the chosen one."""
+        return (self.chances * np.abs(self.places - self.breaks[:, None])).sum(axis=1)
+
+
+def look_at(traces: Traces, tops: np.ndarray, step: int, count: int) -> Look:
+    """Show the network `count` means of `step` samples, from each trace's own top."""
+    tops = np.round(tops / step).astype(int) * step
+    window, recorded = traces.window(tops, step, count)
+    places = tops[:, None] + step * np.arange(count) + (step - 1) / 2
+    views = views_of(window, recorded, places >= traces.shot - step / 2)
+    if (views[..., 0] ** 2 * views[..., 0]).sum() < 0:  # Either polarity gets the same picks.
+        views[..., :4] *= -1
+    rows = len(tops)
+    blank = np.zeros((-rows % TRACE_BLOCK, *views.shape[1:]), np.float32)
+    scores, nothing, log_periods = (
+        part[:rows].astype(float) for part in trained_network()(np.concatenate([views, blank]))
+    )
+    scores = np.where(recorded, scores, -1e3)
+    chances = np.exp(np.maximum(scores - scores.max(axis=1, keepdims=True), -60))
+    chances /= chances.sum(axis=1, keepdims=True)
+    heard = (0.5 - 0.5 * np.tanh(nothing / 2)) * ((window != 0) & recorded).any(axis=1)
+    log_period = np.average((chances * log_periods).sum(axis=1), weights=heard + 1e-9)
+    return Look(places, chances.astype(np.float32), heard, step * float(np.exp(log_period)), step)

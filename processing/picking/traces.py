@@ -1,0 +1,66 @@
+"""A gather's samples made ready for picking, and windows cut from them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from processing.gather import Gather
+from processing.picking.hum import without_hum
+
+
+@dataclass(frozen=True, eq=False)
+class Traces:
+    """Finite samples about zero and within -1 to 1. Places along them are counted in samples."""
+
+    samples: np.ndarray
+    shot: float
+    """The place of the shot instant, which may lie outside the record."""
+
+    @classmethod
+    def of(cls, gather: Gather) -> Traces:
+        samples = gather.samples
+        top, bottom = samples.max(axis=1), samples.min(axis=1)
+        if not np.isfinite([top, bottom]).all():
+            samples = _mended(samples)
+            top, bottom = samples.max(axis=1), samples.min(axis=1)
+        largest = max(float(top.max()), -float(bottom.min())) or 1.0
+        samples = (samples / largest).astype(np.float32, copy=False)
+        samples -= samples.mean(axis=1, keepdims=True)
+        samples[top == bottom] = 0
+        return cls(without_hum(samples, gather.interval), -gather.start / gather.interval)
+
+    @property
+    def length(self) -> int:
+        return self.samples.shape[1]
+
+    def window(self, tops: np.ndarray, step: int, count: int) -> tuple[np.ndarray, np.ndarray]:
+        """`count` means of `step` samples from each trace's top, and which of them are recorded."""
+        tops = np.clip(tops, -step * count, self.length)
+        first, last = int(tops.min()), int(tops.max()) + step * count
+        stretch = np.zeros((len(tops), last - first), np.float32)
+        held = self.samples[:, max(first, 0) : last]
+        stretch[:, max(-first, 0) :][:, : held.shape[1]] = held
+        slides = np.lib.stride_tricks.sliding_window_view(stretch, step * count, axis=1)
+        blocks = slides[np.arange(len(tops)), tops - first].reshape(len(tops), count, step)
+        places = tops[:, None] + step * np.arange(count)
+        recorded = (places >= 0) & (places + step <= self.length)
+        return blocks @ np.full(step, 1 / step, np.float32) * recorded, recorded
+
+
+def running_median(values: np.ndarray, reach: int) -> np.ndarray:
+    """The median of each value and `reach` more on either side, mirrored at the ends."""
+    places = np.abs(np.arange(len(values))[:, None] + np.arange(-reach, reach + 1))
+    last = len(values) - 1
+    return np.sort(values[np.clip(last - np.abs(last - places), 0, last)], axis=1)[:, reach]
+
+
+def _mended(samples: np.ndarray) -> np.ndarray:
+    """Bridge the samples that are not numbers, so that a gap makes no step to pick."""
+    mended, sound = samples.copy(), np.isfinite(samples)
+    places = np.arange(samples.shape[1])
+    for row in np.flatnonzero(~sound.all(axis=1)):
+        kept = sound[row]
+        mended[row] = np.interp(places, places[kept], samples[row, kept]) if kept.any() else 0
+    return mended

@@ -1,0 +1,147 @@
+"""Made-up windows on a shot, with their true first breaks."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from processing.picking.views import views_of
+from tests.training import noise
+from tests.training.arrivals import arrivals
+from tests.training.wavelets import render
+
+
+class Example(NamedTuple):
+    views: np.ndarray
+    breaks: np.ndarray
+    """In samples. NaN where there is nothing to pick."""
+    periods: np.ndarray
+    """In samples."""
+    present: np.ndarray
+    """False on the blank traces that fill up the window."""
+
+
+def example(chance, wavelets, rows, samples, *, close):
+    """A window on the whole shot or, if `close`, one that roughly follows its first breaks."""
+    count = rows - chance.index(4) * (rows < 12 or chance.happens(0.2))
+    waves, first = arrivals(chance, wavelets, count)
+    trigger = 0 if chance.happens(0.75) else chance.scale(0.1, 5) * (-1, -1, 0.3)[chance.index(3)]
+    if chance.happens(0.04):  # So late that the shot lies in the pre-trigger.
+        trigger = chance.scale(0.3, 6)
+    start = trigger - (0 if chance.happens(0.55) else chance.scale(0.1, 10))
+    if trigger > 0 and chance.happens(0.6):
+        start = -chance.scale(0.1, 10)
+    frame = _close_frame if close else _whole_frame
+    tops, step = frame(chance, first, max(start, min(trigger, 0) - 3), samples)
+    edges = tops[:, None] + step * (np.arange(samples + 1) - 0.5)
+    times = edges[:, 1:] - step / 2
+    recorded = times >= start
+    if chance.happens(0.06):
+        recorded &= times < np.quantile(first.onsets, chance.between(0.5, 1)) + chance.between(0, 2)
+
+    coupling = np.exp(chance.between(0, 0.35) * chance.normal(count))
+    signal = sum(render(wave.wavelet, edges, *wave[1:]) for wave in waves) * coupling[:, None]
+    weakest = np.quantile(first.heights, 0.15)
+    hiss, level = noise.background(chance, times)
+    loudness = weakest / (chance.scale(0.4, 40) if chance.happens(0.85) else chance.scale(20, 3000))
+    hiss *= loudness * (not chance.happens(0.015))
+    breaks, periods = (first.onsets - tops) / step, first.periods / step
+    _break_channels(chance, signal, hiss, breaks, first.heights)
+
+    heard = np.abs(signal * recorded).max(axis=1) > 1.2 * np.minimum(
+        hiss.std(axis=1), 3 * loudness * level
+    )
+    opens = recorded.argmax(axis=1)
+    inside = (breaks > opens - 1.5) & (breaks < opens + recorded.sum(axis=1) - 2)
+    breaks = np.where(heard & inside & ~np.isnan(breaks), np.maximum(breaks, opens), np.nan)
+    traces = signal + hiss
+    if chance.happens(0.25):
+        traces += noise.trigger_crosstalk(chance, wavelets, edges, trigger, weakest)
+    for _ in range(chance.index(5) * chance.happens(0.3)):
+        row = chance.index(count)
+        traces[row] += noise.burst(chance, times[row]) * weakest * chance.scale(0.3, 10)
+    if chance.happens(0.15):  # The loudest channel leaks into the others.
+        loudest = np.abs(signal).max(axis=1).argmax()
+        leak = np.interp(times, times[loudest], signal[loudest], 0, 0) / (np.ptp(signal) + 1e-30)
+        traces += leak * weakest * chance.scale(0.03, 1) * (1 + 0.5 * chance.normal(count, 1))
+    traces = _recorded(chance, traces, first.heights, weakest)
+    if count > 3 and chance.happens(0.15):
+        pair = chance.index(count - 1) + np.arange(2)
+        slip = round((tops[pair[1]] - tops[pair[0]]) / step)
+        if abs(slip) < samples // 8:
+            traces[pair] = _slid(traces[pair[1]], slip), _slid(traces[pair[0]], -slip)
+            breaks[pair] = np.clip(breaks[pair[::-1]] + [slip, -slip], opens[pair], samples - 2)
+    breaks[np.ptp(traces, axis=1) == 0] = np.nan
+
+    blank = (0, rows - count)
+    views = views_of(traces, recorded, times >= trigger - step / 2)
+    return Example(
+        np.pad(views, (blank, (0, 0), (0, 0))),
+        np.pad(breaks, blank),
+        np.pad(periods, blank, "edge"),
+        np.arange(rows) < count,
+    )
+
+
+def _whole_frame(chance, first, start, samples):
+    span = max(first.onsets.max() - start, 0.5) * chance.scale(1, 3) + chance.scale(0.3, 3)
+    step = np.clip(span / samples, 1 / 70, 1 / 2.5)
+    if chance.happens(0.05):
+        step *= chance.between(0.5, 1)
+    top = max(start - 8 * step * chance.random.random(), first.onsets.min() - 0.6 * samples * step)
+    return np.full(len(first.onsets), top), step
+
+
+def _close_frame(chance, first, start, samples):
+    count = len(first.onsets)
+    step = 1 / (chance.scale(14, 40) if chance.happens(0.8) else chance.scale(4, 14))
+    guess = first.onsets + chance.scale(0.02, 0.4) * chance.wander(count, chance.scale(2, 15))
+    if chance.happens(0.3):
+        guess[chance.index(count) :][:: chance.sign()][: chance.index(count)] += chance.between(
+            -0.6, 1.3
+        )
+    smooth = guess
+    for _ in range(chance.index(8) if count > 2 else 0):
+        smooth = np.r_[smooth[0], np.convolve(smooth, [0.25, 0.5, 0.25], "valid"), smooth[-1]]
+    guess = np.where(np.abs(smooth - guess) > 0.5, guess, smooth)
+    tops = np.round(guess / step - samples * chance.between(0.4, 0.72))
+    return (tops + chance.random.random()) * step, step
+
+
+def _break_channels(chance, signal, hiss, breaks, heights):
+    count = len(signal)
+    if chance.happens(0.04):  # A false trigger.
+        signal[:] = 0
+    for _ in range(1 + chance.index(3) if chance.happens(0.45) else 0):
+        row = chance.index(count)
+        rows = slice(row, row + (1 if chance.happens(0.75) else 2 + chance.index(5)))
+        match chance.index(6):
+            case 0:
+                signal[rows] = hiss[rows] = 0
+            case 1:
+                signal[rows] = 0
+                hiss[rows] *= chance.scale(0.05, 20)
+            case 2:
+                hiss[rows] *= min(
+                    chance.scale(0.2, 5) * heights[row] / (hiss[row].std() + 1e-12), 1e3
+                )
+                breaks[rows][hiss[rows].std(axis=1) > np.abs(signal[rows]).max(axis=1)] = np.nan
+            case 3:
+                signal[rows] *= chance.scale(0.05, 0.5)
+            case _:
+                signal[rows] *= -1
+
+
+def _recorded(chance, traces, heights, weakest):
+    """Clipping, rounding, gains and polarity."""
+    if chance.happens(0.45):
+        limit = max(np.abs(traces).max() * chance.scale(0.003, 0.5), weakest)
+        traces = np.clip(traces, -limit, limit)
+    if chance.happens(0.05):
+        traces = np.round(traces / weakest * chance.scale(2, 20))
+    if chance.happens(0.2):
+        traces = traces / heights[:, None] ** chance.between(0.3, 1.1)
+    return traces * chance.sign()
+
+
+def _slid(trace, count):
+    return trace[np.clip(np.arange(len(trace)) - count, 0, len(trace) - 1)]

@@ -1,0 +1,67 @@
+"""What a made-up gather hears besides the shot. Times are in periods."""
+
+import numpy as np
+
+from tests.training.wavelets import render
+
+
+def background(chance, times):
+    """Noise of about unit strength in the band of the arrivals, and each trace's share of it."""
+    count = len(times)
+    level = np.exp(
+        chance.between(0, 0.7) * chance.wander(count, chance.scale(2, 15))
+        + chance.between(0, 0.4) * chance.normal(count)
+    )
+    noise = chance.scale(0.05, 2) * chance.normal(*times.shape)
+    if chance.happens(0.15):  # The recorder's own hiss, the same on every channel.
+        return noise / noise.std() * level[:, None] ** 0.3, level**0.3
+    if chance.happens(0.85):
+        noise += chance.scale(0.2, 1.2) * _band(chance, times, chance.scale(0.3, 6))
+    if chance.happens(0.6):  # Wind, traffic and footsteps: slow, and loud in patches.
+        patches = np.exp(chance.between(0, 1.3) * chance.wander(count, chance.scale(2, 10)))
+        noise += (
+            chance.scale(0.2, 3) * patches[:, None] * _band(chance, times, chance.scale(0.1, 0.6))
+        )
+    if chance.happens(0.25):
+        phases = chance.between(0, 7) + chance.scale(0.02, 3) * chance.normal(count, 1)
+        heights = chance.scale(0.3, 3) * np.exp(chance.between(0, 1) * chance.normal(count, 1))
+        noise += heights * np.sin(2 * np.pi * chance.scale(0.3, 4) * times + phases)
+    return noise * level[:, None], level
+
+
+def _band(chance, times, centre):
+    count, samples = times.shape
+    step = times[0, 1] - times[0, 0]
+    pitch = np.fft.rfftfreq(2 * samples, step)[1:]
+    shape = np.exp(-0.5 * (np.log(pitch / min(centre, 0.4 / step)) / chance.between(0.2, 0.9)) ** 2)
+    shape = np.r_[0, shape * samples / np.sqrt((shape**2).sum() + 1e-12)].astype(np.float32)
+    spectrum = chance.normal(count, 2 * samples + 2).view(np.complex64)
+    if chance.happens(0.5):  # Neighbours hear much the same.
+        memory = chance.between(0.4, 0.97)
+        delays = np.diff(times[:, 0]) - chance.between(-0.25, 0.25) / centre
+        turn = memory * np.exp(2j * np.pi * np.outer(delays, np.r_[0, pitch]).astype(np.float32))
+        spectrum[1:] *= np.sqrt(1 - memory**2)
+        for row in range(1, count):
+            spectrum[row] += spectrum[row - 1] * turn[row - 1]
+    return np.fft.irfft(spectrum * shape)[:, :samples]
+
+
+def trigger_crosstalk(chance, wavelets, edges, instant, weakest):
+    """A pulse on every channel at the instant of the trigger."""
+    count = len(edges)
+    step = edges[0, 1] - edges[0, 0]
+    heights = np.exp(chance.between(0, 1) * chance.normal(count))
+    heights *= weakest * chance.scale(0.2, 30) * chance.sign()
+    if chance.happens(0.5):
+        since = edges[:, 1:] - instant
+        decay = np.exp(-np.maximum(since, 0) / (step * chance.scale(0.4, 6)))
+        return heights[:, None] * (since > 0) * decay
+    periods = np.full(count, max(2 * step, chance.scale(0.04, 0.4)))
+    return render(wavelets.draw(), edges, np.full(count, instant), periods, heights / 2)
+
+
+def burst(chance, times):
+    """A knock or a spike on one trace."""
+    width = (times[1] - times[0]) * chance.scale(0.4, 10)
+    envelope = np.exp(-(((times - times[chance.index(len(times))]) / width) ** 2))
+    return envelope * chance.normal(len(times))
