@@ -1,0 +1,55 @@
+"""The site map of a survey with several lines."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from acquisition.review import Review
+from acquisition.site_layers import line_layers
+from acquisition.survey import Survey
+from processing.errors import CannotAnswer
+from processing.mapping import LineSection, SiteMap, map_site
+
+
+def site_map(
+    survey: Survey,
+    review: Review,
+    cell: float | None = None,
+    reach: float | None = None,
+    v0: float | None = None,
+) -> SiteMap:
+    """Interpret each line on its own, so that the misties are a true test, and grid them.
+
+    Raises CannotAnswer unless two lines have depths.
+    """
+    review.refresh()
+    lines = review.lines()
+    if len(lines) < 2:
+        raise CannotAnswer(
+            f"{survey.folder}: a map needs two lines with picks and positions, and there "
+            f"{'is one' if lines else 'are none'}. 'timebreak interpret' draws a single line."
+        )
+    sections, notes = [], []
+    for name, picks in lines.items():
+        try:
+            solution, assumed = line_layers(survey, name, picks, v0)
+        except CannotAnswer as error:
+            notes.append(f"Line {name} is left out. {error}")
+            continue
+        notes += assumed
+        stations = solution.stations
+        sections.append(
+            LineSection(
+                name=name,
+                position=stations.position,
+                elevation=stations.elevation,
+                depth=stations.depth,
+                error=stations.error,
+                velocities=solution.velocities,
+            )
+        )
+    try:
+        site = map_site(sections, cell, reach)
+    except CannotAnswer as error:
+        raise CannotAnswer(" ".join([f"{survey.folder}:", *notes, str(error)])) from error
+    return replace(site, notes=(*notes, *site.notes))

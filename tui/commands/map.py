@@ -1,0 +1,66 @@
+"""`timebreak map`: contours the refractor and the weathering over a site."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from acquisition import Review, Survey
+from acquisition.site import site_map
+from acquisition.site_grids import grid_files
+from tui.options import FigureOption, JsonOption, SurveyArgument, UnitsOption, chosen_units
+from tui.output import printable, say, say_json
+from tui.progress import progress
+from tui.site_output import TopVelocityOption, site_document, site_lines
+
+
+def command(
+    folder: SurveyArgument,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="DIR", help="Write grids and site-map.png here."),
+    ] = None,
+    cell: Annotated[
+        float | None, typer.Option(metavar="LENGTH", help="Default: the station spacing.")
+    ] = None,
+    reach: Annotated[
+        float | None,
+        typer.Option(metavar="LENGTH", help="Blank beyond this from data. Default: 7 cells."),
+    ] = None,
+    v0: TopVelocityOption = None,
+    figure: FigureOption = None,
+    units: UnitsOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Show the misties where lines cross, and contour the refractor and the weathering.
+
+    The grids are ESRI ASCII files, which QGIS, ArcGIS and Surfer open. Their values are metres.
+
+    \b
+    Examples:
+      timebreak map site
+      timebreak map site -o maps --reach 25
+    """
+    with Survey.open(folder) as survey, progress("Picking shot") as show:
+        unit = chosen_units(units, survey.units)
+        sizes = (None if size is None else size * unit.metres for size in (cell, reach, v0))
+        site = site_map(survey, Review(survey, show), *sizes)
+        grids = grid_files(site, survey)
+    written = []
+    if output:
+        output.mkdir(parents=True, exist_ok=True)
+        for name, text in grids.items():
+            (output / name).write_text(text, encoding="utf-8")
+            written.append(output / name)
+    if figure := figure or (output and output / "site-map.png"):
+        from tui.figures.saving import save_figure
+        from tui.figures.site import site_figure
+
+        title = printable(f"Site map of {folder.resolve().name}")
+        written.append(save_figure(site_figure(site, unit.value, title), figure))
+    if as_json:
+        say_json(site_document(site, unit.value) | {"files": written})
+        return
+    for line in site_lines(site, unit.value):
+        say(line)
+    say(f"Wrote {', '.join(map(str, written))}." if written else "-o DIR writes maps and grids.")
