@@ -27,6 +27,8 @@ _SIZES: dict[str, tuple[float, float] | None] = {
     "stall": (2.0, 4.0),  # seconds
     "unplug": (1.0, 2.0),  # seconds
 }
+_LIMITS = {"clipping": 1, "cut-off": 1}
+_LARGEST = 10**7
 FAULTS = tuple(_SIZES)
 WIRE_FAULTS = FAULTS[FAULTS.index("lost-bytes") :]
 CHANNEL_COUNTS = {"dead": 1, "noisy": 1, "reversed": 1, "swapped": 2}
@@ -47,14 +49,20 @@ class Fault:
             raise ValueError(f"no fault is called {self.kind!r}: choose from {', '.join(FAULTS)}")
         if self.channels and self.kind not in CHANNEL_COUNTS:
             raise ValueError(f"the fault {self.kind} takes no channel")
-        if self.kind == "swapped" and len(self.channels) not in (0, 2):
-            raise ValueError("the fault swapped takes two channels")
+        if (
+            self.kind == "swapped"
+            and self.channels
+            and (len(self.channels), len(set(self.channels))) != (2, 2)
+        ):
+            raise ValueError("the fault swapped takes two different channels")
         if self.size is None:
             return
         if _SIZES[self.kind] is None:
             raise ValueError(f"the fault {self.kind} takes no size")
         if not math.isfinite(self.size) or (self.size <= 0 and self.kind != "wrong-position"):
             raise ValueError(f"the size of the fault {self.kind} must be a number above 0")
+        if self.size >= (limit := _LIMITS.get(self.kind, _LARGEST)):
+            raise ValueError(f"the size of the fault {self.kind} must be below {limit:,}")
 
 
 def settle(

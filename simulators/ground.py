@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simulators.rays import Section, least_time
+from simulators.rays import Section, detour, least_time
 
 Profile = float | Callable[[np.ndarray], np.ndarray]
 """A depth or elevation in metres: one number, or a function of an array of x."""
@@ -114,7 +114,19 @@ class Ground:
         """The ray with one leg in each of `layers`; the same layer twice is a reflection."""
         crossed = map(min, layers, layers[1:])
         interfaces = [partial(self._level, interface) for interface in crossed]
-        return least_time(section, interfaces, [self.velocities[layer] for layer in layers])
+        velocities = [self.velocities[layer] for layer in layers]
+        times, crossings = least_time(section, interfaces, velocities)
+        deepest = max(layers)
+        if layers.count(deepest) == 1:
+            ends = np.array([np.zeros_like(times), *crossings, section.offsets])
+            x = section.shot_x + section.cosines * crossings
+            met = [level(at) for level, at in zip(interfaces, x, strict=True)]
+            shot = np.full_like(times, section.shot_elevation)
+            levels = np.array([shot, *met, section.geophone_elevations])
+            leg = slice(layers.index(deepest), layers.index(deepest) + 2)
+            roof = partial(self._level, deepest - 1) if deepest else self.elevation
+            times = times + detour(section, roof, ends[leg], levels[leg]) / self.velocities[deepest]
+        return times, crossings
 
     def _level(self, interface: int, x: np.ndarray) -> np.ndarray:
         return self.elevation(x) - self.depth(x, interface)

@@ -13,6 +13,8 @@ _TRIALS = (np.linspace(-1, 1, 21), *[np.linspace(-1, 1, 7)] * 5)
 _STEPS_KEPT = 1.3
 _THINNEST_LEG = 1e-4
 _NEWTON_STEPS = 8
+_ALONG_LEG = np.linspace(0, 1, 81)
+_GRAZING = 1e-6  # metres
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,35 @@ def least_time(
         times, crossings = _best_path(section, interfaces, velocities, places)
         windows = windows * (trials[1] - trials[0]) * _STEPS_KEPT
     return times, crossings
+
+
+def detour(
+    section: Section,
+    roof: Callable[[np.ndarray], np.ndarray],
+    ends: np.ndarray,
+    levels: np.ndarray,
+) -> np.ndarray:
+    """Metres that a leg gains by passing under valleys in its layer's `roof`, like a taut string.
+
+    `ends` and `levels` are the distances from the shot and the elevations of its two ends.
+    """
+    run, rise = ends[1] - ends[0], levels[1] - levels[0]
+    straight = levels[0][:, None] + rise[:, None] * _ALONG_LEG
+    places = ends[0][:, None] + run[:, None] * _ALONG_LEG
+    path = np.minimum(straight, roof(section.shot_x + section.cosines[:, None] * places))
+    bent = (path < straight - _GRAZING).any(1)
+    lengths = np.where(bent, 0.0, np.hypot(run, rise))
+    rows = np.flatnonzero(bent)
+    at = np.zeros(len(rows), dtype=int)
+    while len(rows):
+        # The string next touches the point that is lowest as seen from where it is.
+        ahead, above = _ALONG_LEG - _ALONG_LEG[at, None], path[rows] - path[rows, at, None]
+        at = np.divide(above, ahead, out=np.full_like(ahead, np.inf), where=ahead > 0).argmin(1)
+        each = np.arange(len(rows))
+        lengths[rows] += np.hypot(ahead[each, at] * run[rows], above[each, at])
+        going = at < len(_ALONG_LEG) - 1
+        rows, at = rows[going], at[going]
+    return lengths - np.hypot(run, rise)
 
 
 def _first_guess(

@@ -16,6 +16,7 @@ from simulators.faults import Fault, garble, of_the_wire, settle
 
 BITS_PER_BYTE = 10  # start, eight data, stop
 _TICK = 0.01
+_SETTLING = 0.1  # seconds; most programs empty a port just after they open it
 _DRAIN_TIME = 5.0  # seconds that a listener gets to take the last bytes before a hang-up
 
 
@@ -32,6 +33,8 @@ class Wire:
         self._baud = baud
         self._end = SocketEnd() if socket or sys.platform == "win32" else TerminalEnd()
         self._heard = bytearray()
+        self._opened = math.inf
+        """When the listener was first seen."""
         self._lock = threading.RLock()
         self._closed = threading.Event()
         self.port: str = self._end.port
@@ -50,6 +53,7 @@ class Wire:
             if time.monotonic() >= deadline:
                 return False
             self._pause(_TICK)
+        self._pause(min(self._opened - time.monotonic(), 0.0) + _SETTLING)
         return True
 
     def send(self, data: bytes, faults: Iterable[Fault | str] = (), seed: int = 0) -> None:
@@ -88,6 +92,7 @@ class Wire:
             while self._listening() and self._end.unread() and time.monotonic() < deadline:
                 time.sleep(_TICK)
             self._end.unplug()
+            self._opened = math.inf
 
     def plug(self) -> None:
         """Put the cable back. The port has the same name."""
@@ -106,6 +111,7 @@ class Wire:
         with self._lock:
             heard = self._end.read()
             self._heard += heard or b""
+            self._opened = math.inf if heard is None else min(self._opened, time.monotonic())
         return heard is not None
 
     def _pause(self, seconds: float) -> None:
@@ -116,6 +122,7 @@ class Wire:
         rest = memoryview(data)
         byte_time = BITS_PER_BYTE / self._baud if self._baud else 0.0
         most = math.ceil(_TICK / byte_time) if byte_time else len(data)
+        self.wait_for_listener()
         due = time.monotonic()
         while rest:
             if not self._listening():

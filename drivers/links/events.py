@@ -30,6 +30,8 @@ class RecordArriving:
 
     received: int
     expected: int | None = None
+    silent: float = 0.0
+    """Seconds since its last byte, if the sender has stalled."""
 
 
 @dataclass(frozen=True)

@@ -15,9 +15,10 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import BinaryIO
 
-import drivers
-from drivers.errors import FormatError, LinkError
+from drivers.errors import DriverError, LinkError
+from drivers.links.contents import Unpacker
 from drivers.links.events import (
     LinkEvent,
     LinkLost,
@@ -26,21 +27,18 @@ from drivers.links.events import (
     RecordArriving,
     StrayBytes,
 )
-from drivers.links.folder_files import Stamp, is_companion, is_temporary, scan
+from drivers.links.folder_files import Stamp, is_companion, is_temporary, scan, snapshot
 from drivers.links.listing import natural_order
 from drivers.record import Record
+from drivers.stream import Skipped
 
 _POLL = 0.2
 _REST_PER_SCAN = 20  # times as long as a scan took, so that a large folder costs 5% of a core
 _LONGEST_POLL = 2.0
 _REWRITE_SETTLES = 4  # a file overwritten in place decodes even when half old and half new
 _LOOK_SETTLES = 2
+_CLOCK_TICK = 0.02  # on Windows
 _ZERO_TAIL = 16  # bytes; noise never gives so many zeros in a row
-_LONGEST_STRAY = 16 << 20
-
-
-class _Changing(Exception):
-    """The file changed while it was being read."""
 
 
 @dataclass
@@ -51,8 +49,10 @@ class _File:
     due: float | None
     """When to look inside it next; None once it has been dealt with."""
     digest: bytes | None = None
+    """Of what it held at the last look, unless the stamp has changed since."""
+    decoded: bool = False
     delivered: bool = False
-    reported: bool = False
+    unreadable: bool = False
     backlog: bool = False
 
 
@@ -79,12 +79,13 @@ class FolderLink:
         self._folder = Path(folder)
         self._existing, self._recursive = existing, recursive
         self._settle, self._patience = settle, patience
-        self._interval, self._delay_sign = interval, delay_sign
+        self._unpacker = Unpacker(interval, delay_sign)
         self._files: dict[str, _File] = {}
         self._present: list[str] = []
         self._delivered: set[bytes] = set()
+        self._told: set[tuple[str, bytes]] = set()
         self._usual_tail = 0
-        self._mounted = False
+        self._mounted = self._lost = False
         self._poll = _POLL
 
     def events(self, stop: threading.Event) -> Iterator[LinkEvent]:
@@ -97,26 +98,32 @@ class FolderLink:
                 "seismograph saves into, and check that any share is connected."
             ) from error
         yield LinkOpened(str(self._folder))
-        lost = False
-        while True:
-            stopping = stop.wait(min(self._poll, self._settle))
-            try:
-                found = self._scan()
-            except OSError as error:
-                if not lost:
-                    yield LinkLost(
-                        f"{self._folder} was lost ({error.strerror}). Check the network or the "
-                        "drive; watching goes on when it returns."
-                    )
-                lost = True
-            else:
-                if lost:
-                    lost = False
-                    yield LinkOpened(str(self._folder))
-                yield from self._note_changes(found)
-                yield from self._look_at_due(stop, stopping)
-            if stopping:
-                return
+        while not stop.wait(min(self._poll, self._settle)):
+            yield from self._look_around()
+            yield from self._look_at_due(stop, last_time=False)
+        # A file that has only just come gets its moment to settle. One that is still changing
+        # after that stays in the folder for next time.
+        yield from self._look_around()
+        waits = (file.due for _, file in self._open_files() if not (file.backlog or file.decoded))
+        time.sleep(max([0.0, *(due + _CLOCK_TICK - time.monotonic() for due in waits if due)]))
+        yield from self._look_around()
+        yield from self._look_at_due(stop, last_time=True)
+
+    def _look_around(self) -> Iterator[LinkEvent]:
+        try:
+            found = self._scan()
+        except OSError as error:
+            if not self._lost:
+                yield LinkLost(
+                    f"{self._folder} was lost ({error.strerror}). Check the network or the "
+                    "drive; watching goes on when it returns."
+                )
+            self._lost, self._present = True, []
+            return
+        if self._lost:
+            self._lost = False
+            yield LinkOpened(str(self._folder))
+        yield from self._note_changes(found)
 
     def _scan(self) -> dict[str, Stamp]:
         started = time.monotonic()
@@ -150,65 +157,73 @@ class FolderLink:
                 if stamp.size > file.stamp.size and not is_companion(name):
                     growing = stamp.size
                 in_place = file.delivered and stamp.size == file.stamp.size
-                file.stamp, file.changed, file.backlog = stamp, now, False
+                file.stamp, file.changed, file.digest = stamp, now, None
+                file.backlog = file.decoded = False
                 file.due = now + self._settle * (_REWRITE_SETTLES if in_place else 1)
         self._present = list(found)
         if growing:
             yield RecordArriving(growing)
 
+    def _open_files(self) -> list[tuple[str, _File]]:
+        """Those in the folder that have not been dealt with, oldest first."""
+        files = [(name, file) for name in self._present if (file := self._files[name]).due]
+        return sorted(files, key=lambda pair: (pair[1].stamp.modified, natural_order(pair[0])))
+
     def _look_at_due(self, stop: threading.Event, last_time: bool) -> Iterator[LinkEvent]:
         now = time.monotonic()
-        files = ((name, self._files[name]) for name in self._present)
-        due = [pair for pair in files if (at := pair[1].due) and (last_time or at <= now)]
-        due.sort(key=lambda pair: (pair[1].stamp.modified, natural_order(pair[0])))
-        for name, file in due:
+        for name, file in self._open_files():
+            if (file.due or 0.0) > now and not (last_time and file.decoded):
+                continue
             if file.backlog and stop.is_set():  # it stays in the folder for next time
                 continue
             file.backlog = False
             file.due = time.monotonic() + _LOOK_SETTLES * self._settle
-            try:
-                yield from self._look(name, file, last_time)
-            except (_Changing, FileNotFoundError):
+            final = last_time or self._overdue(file)
+            # On Windows, to hold a file open is to stop its writer from renaming it.
+            if is_temporary(name) and not final:
                 continue
-            except OSError as error:
+            try:
+                with snapshot(self._folder / name, file.stamp) as stream:
+                    yield from self._look(name, file, stream, final)
+            except FileNotFoundError:
+                continue
+            except (OSError, DriverError) as error:
                 # Windows refuses a file that its writer holds, so it is tried again and again.
-                if self._overdue(file) and not file.reported and not is_companion(name):
-                    file.reported = True
-                    cause = f"the file cannot be read ({error.strerror}); still trying"
-                    yield StrayBytes(b"", cause, name)
+                if final and not file.unreadable and not is_companion(name):
+                    file.unreadable = True
+                    why = getattr(error, "strerror", None) or error
+                    yield StrayBytes(b"", f"the file cannot be read ({why}); still trying", name)
 
-    def _look(self, name: str, file: _File, last_time: bool) -> Iterator[LinkEvent]:
+    def _look(self, name: str, file: _File, stream: BinaryIO, final: bool) -> Iterator[LinkEvent]:
         """Deliver what is whole and, if the file has stopped changing, what is not."""
         # Content can change under the same stamp: FAT's clock ticks every 2 s, a share's may lag.
-        with (self._folder / name).open("rb") as stream:
-            digest = hashlib.file_digest(stream, "sha256").digest()
-        fresh = digest != file.digest
-        if fresh and file.digest is not None:
-            file.changed = time.monotonic()
-        final = last_time or self._overdue(file)
-        if final or (fresh and not is_temporary(name)):
-            yield from self._deliver(name, file, final)
-        file.digest = digest
+        before = file.digest
+        file.digest = hashlib.file_digest(stream, "sha256").digest()  # type: ignore[call-overload]
+        if before not in (None, file.digest):
+            file.changed, file.decoded = time.monotonic(), False
+            return
+        if file.decoded and not final:
+            return
+        stream.seek(0)
+        for item in self._unpacker.file(stream):
+            if Stamp.of((self._folder / name).stat()) != file.stamp:
+                return
+            if isinstance(item, Record):
+                if self._ready(item, final, is_temporary(name)):
+                    file.delivered = True
+                    yield RecordArrived(item, name)
+            elif final and self._worth_telling(name, item):
+                yield StrayBytes(item.data, item.cause, name)
+        file.decoded, file.unreadable = True, False
         if final:
             file.due = None
 
-    def _deliver(self, name: str, file: _File, final: bool) -> Iterator[LinkEvent]:
-        path = self._folder / name
-        try:
-            for record in drivers.read(path, interval=self._interval, delay_sign=self._delay_sign):
-                if Stamp.of(path.stat()) != file.stamp:
-                    raise _Changing
-                if self._ready(record, final, is_temporary(name)):
-                    file.delivered, file.reported = True, False
-                    yield RecordArrived(record, name)
-        except FormatError as error:
-            if Stamp.of(path.stat()) != file.stamp:
-                raise _Changing from None
-            if final and not (file.reported or is_temporary(name) or is_companion(name)):
-                with path.open("rb") as stream:
-                    data = stream.read(_LONGEST_STRAY)
-                file.reported = True
-                yield StrayBytes(data, str(error).removeprefix(f"{path}: "), name)
+    def _worth_telling(self, name: str, stray: Skipped) -> bool:
+        """Once for each file: a seismograph's own log may grow all day under any name."""
+        if is_temporary(name) or is_companion(name) or (name, stray.data[:64]) in self._told:
+            return False
+        self._told.add((name, stray.data[:64]))
+        return True
 
     def _ready(self, record: Record, final: bool, temporary: bool) -> bool:
         """Whether this is a new record that its writer has finished with."""

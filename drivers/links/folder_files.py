@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import io
 import os
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple
+from typing import BinaryIO, NamedTuple
 
+_LARGEST_COPY = 64 << 20
 _TEMPORARY_ENDINGS = (".tmp", ".temp", ".part", ".partial", ".filepart", ".crdownload", ".$$$", "~")
 _COMPANIONS = """
     bak bmp cfg csv db db-journal db-shm db-wal doc docx gpx htm html ini jpeg jpg json kml kmz lck
@@ -39,6 +41,11 @@ def scan(folder: Path, recursive: bool, prefix: str = "") -> Iterator[tuple[str,
                     yield prefix + entry.name, Stamp.of(entry.stat())
                 elif recursive and entry.is_dir(follow_symlinks=False):
                     yield from scan(Path(entry.path), recursive, f"{prefix}{entry.name}/")
+
+
+def snapshot(path: Path, stamp: Stamp) -> BinaryIO:
+    """Its bytes, read at one go if that is possible, so that its writer is not kept waiting."""
+    return io.BytesIO(path.read_bytes()) if stamp.size <= _LARGEST_COPY else path.open("rb")
 
 
 def is_temporary(name: str) -> bool:

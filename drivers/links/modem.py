@@ -62,7 +62,7 @@ class ModemReceiver:
         self._file: Transfer | None = None
         self._last: tuple[int, bytes] | None = None
         """Number and content of the last good block."""
-        self._crc = True
+        self._crc, self._last_reply = True, b""
         self._sent_nak = self._batch_open = self._just_ended = False
         self._next_prompt = self._last_good = 0.0
 
@@ -189,7 +189,10 @@ class ModemReceiver:
     def _prompt(self) -> None:
         """Ask for a file to begin, or for the block that has not come through."""
         if self._file:
-            self._reply(ASK_CRC if self._at_header() else NAK)
+            # After a long silence the sender may have begun again, and be waiting to be asked.
+            given_up = time.monotonic() - self._last_good > 2 * _BLOCK_TIMEOUT
+            begin = self._at_header() or (given_up and self._crc and self._last_reply == NAK)
+            self._reply(ASK_CRC if begin else NAK)
         else:
             self._reply(next(self._asks))
 
@@ -197,6 +200,7 @@ class ModemReceiver:
         if data:
             self._port.write(data)
         self._sent_nak |= data == NAK
+        self._last_reply = data
         self._next_prompt = time.monotonic() + (_BLOCK_TIMEOUT if self._file else _ASK_EVERY)
 
     def _gather(self, count: int) -> bool:

@@ -18,6 +18,7 @@ from drivers.links.settings import LineSettings
 READ_WAIT = 0.05
 """Seconds that one read may block, which bounds how long closing takes."""
 _WRITE_WAIT = 2.0
+_WINDOWS_BUFFER = 1 << 16
 _PSEUDO_TERMINAL = re.compile(r"/dev/(pts/|ttys)\d+")
 _FLUSHES = ("reset_input_buffer", "_reset_input_buffer")
 
@@ -63,6 +64,8 @@ def open_port(name: str, port: serial.SerialBase, settings: LineSettings) -> Non
     except Exception as error:  # termios.error and ValueError come through as they are
         raise LinkError(f"{name}: {_why_not(error, settings)}") from error
     _bar_other_programs(port)
+    if hasattr(port, "set_buffer_size"):  # Windows, whose 4 kB would last 44 ms at 921600 baud
+        port.set_buffer_size(rx_size=_WINDOWS_BUFFER)
 
 
 def selectable(port: serial.SerialBase) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import queue
 import select
 import threading
 from collections.abc import Iterator
@@ -124,6 +125,8 @@ class Port:
         if selectable(port):
             ready = select.select([port], [], [], patience)[0]
             data = port.read(_READ_SIZE) if ready else b""
+        elif hasattr(port, "_read_buffer"):
+            data = _from_device_server(port._read_buffer, patience)
         else:
             data = port.read(port.in_waiting or int(patience > 0))
         if data:
@@ -139,6 +142,20 @@ class Port:
                 "it is reopened when it returns."
             )
             self._changed.notify_all()
+
+
+def _from_device_server(waiting: queue.Queue[bytes | None], patience: float) -> bytes:
+    """pyserial's RFC 2217 port withholds what it has received once the server has hung up."""
+    data = bytearray()
+    with suppress(queue.Empty):
+        while len(data) < _READ_SIZE:
+            if (byte := waiting.get(not data, patience)) is None:
+                if not data:
+                    raise ConnectionError("the device server hung up")
+                waiting.put(None)
+                break
+            data += byte
+    return bytes(data)
 
 
 def _plainly(error: Exception) -> str:

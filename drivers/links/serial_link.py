@@ -5,8 +5,10 @@ from __future__ import annotations
 import threading
 import time
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import get_args
 
+from drivers.links.contents import Unpacker
 from drivers.links.events import (
     LinkEvent,
     LinkLost,
@@ -24,9 +26,7 @@ from drivers.stream import Skipped, StreamDecoder
 _TICK = 0.05
 _QUIET = 0.5  # seconds; far longer than any gap that an adapter or a busy system leaves
 _PROGRESS_EVERY = 0.1
-_PADDING = b"\x1a"
-_MOST_PADDING = 1023
-_WIDEST_SAMPLE = 8
+_STALLED = 2.0  # seconds of silence inside a record before it is mentioned, and mentioned again
 
 
 class SerialLink:
@@ -51,6 +51,7 @@ class SerialLink:
         self._name, self._settings, self._protocol = str(port), settings or LineSettings(), protocol
         self._patience = patience
         self._interval, self._delay_sign = interval, delay_sign
+        self._unpacker = Unpacker(interval, delay_sign)
 
     def events(self, stop: threading.Event) -> Iterator[LinkEvent]:
         """Listen until `stop` is set, then hand over whatever is left.
@@ -73,33 +74,39 @@ class SerialLink:
         finally:
             port.close()
 
-    def _decoder(self) -> StreamDecoder:
-        return StreamDecoder(interval=self._interval, delay_sign=self._delay_sign)
-
     def _stream(self, port: Port, stop: threading.Event) -> Iterator[LinkEvent]:
-        decoder = self._decoder()
-        heard, quiet = None, False
+        decoder = StreamDecoder(interval=self._interval, delay_sign=self._delay_sign)
+        heard, quiet, mentioned = None, False, 0.0
         while not stop.is_set():
             if port.wait(1, _TICK):
-                yield from _events(decoder.feed(port.take()))
-                heard, quiet = time.monotonic(), False
+                yield from self._on_line(decoder.feed(port.take()))
+                heard, quiet, mentioned = time.monotonic(), False, 0.0
                 if progress := decoder.progress:
                     yield RecordArriving(*progress)
             elif port.lost:
                 break
-            elif heard is not None and not quiet and time.monotonic() - heard > _QUIET:
+            elif heard is None:
+                continue
+            elif (silent := time.monotonic() - heard) > self._patience:
+                heard = None
+                yield from self._on_line(decoder.finish())
+            elif silent > _QUIET and not quiet:
                 quiet = True
-                yield from _events(decoder.idle())
-            elif heard is not None and time.monotonic() - heard > self._patience:
-                yield from _events(decoder.finish())
-                decoder, heard = self._decoder(), None
-        yield from self._remainder(port, decoder)
-
-    def _remainder(self, port: Port, decoder: StreamDecoder) -> Iterator[LinkEvent]:
+                yield from self._on_line(decoder.idle())
+            elif silent > mentioned + _STALLED and (progress := decoder.progress):
+                mentioned = silent
+                yield RecordArriving(*progress, silent)
         port.close()
         while data := port.take():
-            yield from _events(decoder.feed(data))
-        yield from _events(decoder.finish())
+            yield from self._on_line(decoder.feed(data))
+        yield from self._on_line(decoder.finish())
+
+    def _on_line(self, found: Iterable[Record | Skipped]) -> Iterator[LinkEvent]:
+        advice = f"check the cable, and that the sender uses {self._settings} with no protocol"
+        return _events(
+            replace(item, cause=f"{item.cause}; {advice}") if isinstance(item, Skipped) else item
+            for item in found
+        )
 
     def _transfers(self, port: Port, stop: threading.Event) -> Iterator[LinkEvent]:
         for report in ModemReceiver(port, self._protocol == "ymodem", self._patience).run(stop):
@@ -107,41 +114,19 @@ class SerialLink:
                 case Transfer():
                     yield from self._unpack(report)
                 case Noise(data):
-                    cause = f"not {self._protocol.upper()}: check the sender's protocol and speed"
-                    yield from _events(self._decode(data), cause=cause)
+                    cause = f"not {self._protocol.upper()}; check the sender's protocol and speed"
+                    yield from _events(self._unpacker.exact(data), cause=cause)
                 case _:
                     yield report
 
     def _unpack(self, file: Transfer) -> Iterator[LinkEvent]:
-        data = bytes(file.data)
-        found = self._decode(data[: file.size]) if file.size else self._decode_padded(data)
-        cause = file.broken and f"the transfer broke off: {file.broken}"
+        data, unpacker = bytes(file.data), self._unpacker
+        found = unpacker.exact(data[: file.size]) if file.size else unpacker.padded(data)
+        cause = file.broken and f"the transfer broke off because {file.broken}"
         yield from _events(found, file.name, cause)
-        if cause and not found:
+        # A break between two records or traces leaves no other sign.
+        if cause and all(isinstance(item, Record) and not item.damage for item in found):
             yield StrayBytes(b"", cause, file.name)
-
-    def _decode_padded(self, data: bytes) -> list[Record | Skipped]:
-        """XMODEM fills the last block, mostly with a byte that may also end the last sample."""
-        shortest = max(len(data.rstrip(_PADDING)), len(data) - _MOST_PADDING)
-        ends = [*range(shortest, min(shortest + _WIDEST_SAMPLE, len(data))), len(data)]
-        trials = (_without_filler(self._decode(data[:end])) for end in ends)
-        first = next(trials)
-        return first if _ends_whole(first) else next(filter(_ends_whole, trials), first)
-
-    def _decode(self, data: bytes) -> list[Record | Skipped]:
-        decoder = self._decoder()
-        return decoder.feed(data) + decoder.finish()
-
-
-def _without_filler(found: list[Record | Skipped]) -> list[Record | Skipped]:
-    last = found[-1] if len(found) > 1 else None
-    if isinstance(last, Skipped) and not last.data.strip(_PADDING + b"\0"):
-        return found[:-1]
-    return found
-
-
-def _ends_whole(found: list[Record | Skipped]) -> bool:
-    return bool(found) and isinstance(found[-1], Record) and not found[-1].damage
 
 
 def _events(

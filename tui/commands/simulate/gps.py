@@ -7,14 +7,16 @@ from typing import Annotated
 
 import typer
 
-from simulators import Wire, encode_nmea
+from simulators import encode_nmea
 from simulators.encoders.nmea import moved
 from simulators.faults import WIRE_FAULTS
 from tui.commands.simulate import options
+from tui.commands.simulate.outlet import own_port
 from tui.options import UnitsOption, chosen_units
 from tui.output import say
 
 _A_DAY = 86_400
+_USUAL_BAUD = 4800
 
 
 def gps(
@@ -34,7 +36,7 @@ def gps(
     ] = None,
     pause: Annotated[float, typer.Option(min=0, max=_A_DAY, help="Seconds between fixes.")] = 1.0,
     socket: options.SocketOption = False,
-    baud: Annotated[int, typer.Option(min=1)] = 4800,
+    baud: Annotated[int, typer.Option(min=1)] = _USUAL_BAUD,
     fault: options.WireFaultOption = None,
     seed: options.SeedOption = 0,
     units: UnitsOption = None,
@@ -50,8 +52,9 @@ def gps(
     with options.as_usage_errors():
         options.require_finite(context.params)
         faults = options.Faults(fault, range(1, (count or 10**9) + 1), only=WIRE_FAULTS)
-        with Wire(baud, socket=socket) as wire:
-            say(f"Port: {wire.port}")
+        with own_port(baud, socket) as wire:
+            speed_option = f" --gps-baud {baud}" * (baud != _USUAL_BAUD)
+            say(f"Waiting for: timebreak listen SURVEY ... --gps {wire.port}{speed_option}")
             for number in itertools.islice(itertools.count(1), count):
                 wire.wait_for_listener()
                 due = time.monotonic() + pause

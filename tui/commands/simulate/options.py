@@ -137,6 +137,8 @@ def size_unit(kind: str, units: Units) -> tuple[float, str]:
 def _fault(kind: str, text: str, units: Units) -> Fault:
     values = numbers(text, "--fault")
     if kind in CHANNEL_COUNTS:
+        if not all(value.is_integer() for value in values):
+            raise ValueError(f"the fault {kind} takes whole channel numbers, not {text}")
         return Fault(kind, channels=tuple(map(round, values)))
     if len(values) > 1:
         raise ValueError(f"the fault {kind} takes one value")

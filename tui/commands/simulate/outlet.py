@@ -2,14 +2,35 @@
 
 from __future__ import annotations
 
+import signal
+import sys
+import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Self
 
 from simulators import Fault, Wire, save_file, send_xmodem, send_ymodem
 from tui.commands.simulate.options import Protocol, Saving
 from tui.output import say
+
+
+@contextmanager
+def own_port(baud: int | None, socket: bool) -> Iterator[Wire]:
+    """A wire that is removed even if our window is closed.
+
+    A name left behind would lead its listener to whichever terminal is opened next.
+    """
+    in_main = threading.current_thread() is threading.main_thread()
+    kinds = [kind for kind in signal.Signals if in_main and kind.name in ("SIGTERM", "SIGHUP")]
+    with ExitStack() as stack:
+        for kind in kinds:
+            before = signal.signal(kind, lambda number, _: sys.exit(128 + number))
+            stack.callback(signal.signal, kind, before)
+        wire = stack.enter_context(Wire(baud, socket=socket))
+        say(f"Port: {wire.port}")
+        yield wire
 
 
 class Outlet:
@@ -23,6 +44,7 @@ class Outlet:
         baud: int | None,
         protocol: Protocol,
         pause: float,
+        listen_options: str = "",
     ) -> None:
         if folder and (socket or protocol != Protocol.raw):
             raise ValueError("--socket and --protocol are for a port, not for --folder")
@@ -30,7 +52,9 @@ class Outlet:
             raise ValueError("--saving needs --folder")
         self._folder, self._saving, self._socket = folder, saving, socket
         self._baud, self._protocol, self._pause = baud, protocol, pause
+        self._listen_options = listen_options
         self._wire: Wire | None = None
+        self._open = ExitStack()
         self._begun = False
         self.refused = 0
         """Transfers that were never acknowledged."""
@@ -44,16 +68,16 @@ class Outlet:
     def __enter__(self) -> Self:
         if self._folder:
             self._folder.mkdir(parents=True, exist_ok=True)
-            return self
-        self._wire = Wire(self._baud, socket=self._socket)
-        protocol = "" if self._protocol == Protocol.raw else f" --protocol {self._protocol}"
-        say(f"Port: {self._wire.port}")
-        say(f"Waiting for: timebreak listen SURVEY --port {self._wire.port}{protocol}")
+            lead, link = "To log them", f"--watch {quoted(self._folder)}"
+        else:
+            self._wire = self._open.enter_context(own_port(self._baud, self._socket))
+            protocol = "" if self._protocol == Protocol.raw else f" --protocol {self._protocol}"
+            lead, link = "Waiting for", f"--port {quoted(self._wire.port)}{protocol}"
+        say(f"{lead}: timebreak listen SURVEY {link}{self._listen_options}")
         return self
 
     def __exit__(self, *_: object) -> None:
-        if self._wire:
-            self._wire.close()
+        self._open.close()
 
     def send(self, name: str, data: bytes, faults: Sequence[Fault], seed: int) -> str:
         """Send one record, and say how that went."""
@@ -74,3 +98,8 @@ class Outlet:
             taken = send_ymodem(self._wire, name, data, faults, seed)
         self.refused += not taken
         return "sent and acknowledged" if taken else "not acknowledged"
+
+
+def quoted(path: object) -> str:
+    """As every system's shell takes it."""
+    return f'"{path}"' if " " in str(path) else str(path)

@@ -14,7 +14,7 @@ import typer
 import simulators
 from simulators import Fault, Ground, Shot, Waves
 from tui.commands.simulate import options
-from tui.commands.simulate.outlet import Outlet
+from tui.commands.simulate.outlet import Outlet, quoted
 from tui.commands.simulate.truth import Truth
 from tui.options import NEEDS_ATTENTION, Units, UnitsOption, chosen_units
 from tui.output import counted, say
@@ -40,6 +40,7 @@ INSTRUMENTS = {
     "bison": Instrument("A Bison 5000 and its RS-232 format.", simulators.encode_bison, ".bis", 12),
 }
 _SPACING = 4.0  # metres; with the ground below, both the direct and the head wave are well seen
+_SHORTEST_STATED = 0.00025  # seconds; SEG-D cannot state a Nimbus's shorter intervals
 _DEPTH, _VELOCITIES = 5.0, [500.0, 1800.0]
 
 
@@ -122,6 +123,8 @@ def seismograph(
             raise ValueError("--tape is for the Nimbus, in place of a port or a folder")
         ground = _ground(velocities, depths, dip, undulation, hills, unit)
         step = _SPACING if spacing is None else spacing * unit.metres
+        if not step:
+            raise ValueError("--spacing cannot be 0")
         spread = first_geophone * unit.metres + step * np.arange(channels or instrument.channels)
         given = chosen_spread(None, None, shots, unit)
         places = list(given.shots) if given else _five_shots(spread, step)
@@ -150,8 +153,16 @@ def seismograph(
                 )
 
         # Whatever the instrument cannot do is refused before anyone has been told to listen.
-        instrument.encode(fire(places[0], spread, faults=faults.all))
-        outlet = Outlet(folder, saving, socket, baud, protocol, pause)
+        trial = fire(places[0], spread, faults=faults.all)
+        instrument.encode(trial)
+        advice = ""
+        if geometry:
+            advice = f" --geometry {quoted(geometry)}"
+        elif context.info_name != "seg2" and len(numbers) <= len(places) and not restack:
+            advice = _spread_options(spread[0], step, places, unit)
+        if context.info_name == "nimbus" and trial.interval < _SHORTEST_STATED:
+            advice += f" --interval {trial.interval * 1e3:g}"
+        outlet = Outlet(folder, saving, socket, baud, protocol, pause, advice)
         outlet.protect([_name(number, instrument) for number in numbers])
         if truth or geometry:
             _write_truth(Truth(ground, unit), line(), instrument, truth, geometry)
@@ -170,6 +181,13 @@ def _five_shots(spread: np.ndarray, step: float) -> list[float]:
     return [first - half, first + step / 2, first + half, last - step / 2, last + half]
 
 
+def _spread_options(first: float, step: float, places: Sequence[float], unit: Units) -> str:
+    """What `listen` needs to be told, where the headers hold no positions."""
+    first, step, *shots = (round(x / unit.metres, 3) for x in (first, step, *places))
+    text = f" --first-geophone {first:g} --spacing {step:g} --shots "
+    return text + ",".join(f"{x:g}" for x in shots) + " --units ft" * (unit == Units.ft)
+
+
 def _ground(
     velocities: str | None, depths: str | None, dip: float, undulation: str, hills: str, unit: Units
 ) -> Ground:
@@ -186,7 +204,11 @@ def _ground(
     levels = [_DEPTH][: len(speeds) - 1] if depths is None else lengths(depths, "--depths")
     surface, relief = sine(hills, "--hills"), sine(undulation, "--undulation")
     if not levels:
+        if dip or undulation:
+            raise ValueError("--dip and --undulation need an interface: give two velocities")
         return Ground(speeds, (), surface)
+    if levels[0] <= 0 or levels != sorted(levels):
+        raise ValueError(f"--depths must be above 0 and grow downwards, not {depths}")
     plane = simulators.dipping(levels[-1], dip)
     return Ground(speeds, [*levels[:-1], lambda x: plane(x) + relief(x)], surface)
 
