@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from acquisition.interpretation import interpret_line
 from acquisition.survey import Survey
-from processing.refraction import Interpretation, interpret
+from processing.refraction import Interpretation
 from processing.traveltimes import TravelTimes
 from processing.units import METRES_PER
 
@@ -17,7 +18,7 @@ def line_layers(
     survey: Survey, name: str, picks: TravelTimes, v0: float | None = None
 ) -> tuple[Interpretation, list[str]]:
     """A line's layers, and a note if the top velocity had to be assumed."""
-    solution = interpret(picks, v0=v0)
+    solution = interpret_line(survey, name, picks, v0=v0)
     away = picks.select((picks.offset > 0.1) & (picks.time > 0))
     if np.isfinite(solution.velocities[0]) or not len(away):
         return solution, []
@@ -29,4 +30,4 @@ def line_layers(
         f"{limit / METRES_PER[survey.units]:.0f} {survey.units}/s, the most that the nearest picks "
         "allow, so depths may be too great. Shoot a weathering spread, and give --v0."
     )
-    return interpret(picks, v0=limit), [note]
+    return interpret_line(survey, name, picks, v0=limit), [note]

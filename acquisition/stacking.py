@@ -6,13 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from acquisition.line_gathers import line_gathers
+from acquisition.line_gathers import LineGathers, line_gathers
 from acquisition.review import Review
+from acquisition.site_layers import line_layers
 from acquisition.survey import Survey
 from processing.errors import CannotAnswer
 from processing.reflection import NearSurface, Stack, StackSettings, brute_stack
-from processing.refraction import Interpretation, interpret
-from processing.traveltimes import TravelTimes
+from processing.refraction import Interpretation
 
 
 def stack_survey(
@@ -24,21 +24,24 @@ def stack_survey(
     the stack is made without, and its notes say so.
     """
     shots = line_gathers(survey, review, line)
-    ground, notes = _near_surface(shots.first_breaks)
+    settings = settings or StackSettings()
+    ground, notes = _near_surface(survey, shots, settings.weathering_velocity)
     stack = brute_stack(shots.gathers, settings, first_breaks=shots.first_breaks, ground=ground)
     return replace(stack, line=shots.name, notes=(*shots.notes, *notes, *stack.notes))
 
 
-def _near_surface(picks: TravelTimes | None) -> tuple[NearSurface | None, list[str]]:
-    if picks is None:
+def _near_surface(
+    survey: Survey, shots: LineGathers, v0: float | None
+) -> tuple[NearSurface | None, list[str]]:
+    if shots.first_breaks is None:
         return None, ["No first-break mute, field statics or refractor: no usable first breaks."]
     try:
-        solution = interpret(picks)
+        solution, notes = line_layers(survey, shots.name, shots.first_breaks, v0)
     except CannotAnswer as error:
         return None, [f"No field statics or refractor. {error}"]
     if not np.isfinite(solution.stations.depth[:, :1]).any():
         return None, ["No field statics or refractor: the first breaks show no weathering depth."]
-    return _ground_of(solution), []
+    return _ground_of(solution), notes
 
 
 def _ground_of(solution: Interpretation) -> NearSurface:

@@ -2,19 +2,13 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Any
+from typing import Any
 
 import numpy as np
-import typer
 
 from processing.mapping import Mistie, SiteMap
 from processing.units import METRES_PER, length_text
 from tui.output import counted
-
-TopVelocityOption = Annotated[
-    float | None,
-    typer.Option(metavar="V", help="Velocity of the top layer. Default: from the direct wave."),
-]
 
 
 def site_lines(site: SiteMap, unit: str = "m") -> list[str]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations
@@ -59,8 +60,9 @@ def misties(quantity: str, profiles: Sequence[Profile]) -> list[Mistie]:
             continue
         ends = list(zip(pair, places, strict=True))
         first, second = (_at(profile.values, place) for profile, place in ends)
-        error = float(np.hypot(*(_at(profile.error, place) for profile, place in ends)))
-        step = np.subtract(*(_at(profile.line.elevation, place) for profile, place in ends))
+        error = math.hypot(*(_at(profile.error, place) for profile, place in ends))
+        ground, other_ground = (_at(profile.line.elevation, place) for profile, place in ends)
+        step = ground - other_ground
         found.append(
             Mistie(
                 quantity=quantity,

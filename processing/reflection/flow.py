@@ -124,7 +124,9 @@ class _Flow:
                 residual_statics=residual is not None,
             ),
             shots=len(np.unique(traces.shot)),
-            field_statics=self.field and self.field.before + self.field.after[traces.midpoint],
+            field_statics=self.field.before + self.field.after[traces.midpoint]
+            if self.field
+            else None,
             residual_statics=residual,
             coherence=self.coherence,
             refractor_time=self._refractor_time(),

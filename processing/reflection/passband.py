@@ -43,7 +43,7 @@ def filtered(traces: Traces, band: Band) -> Traces:
 def trial_bands(interval: float, count: int) -> list[Band]:
     """The bands that a record of `count` samples can hold."""
     lowest, highest = 4 / (interval * count), 0.2 / interval
-    centres = [centre for centre in _CENTRES if lowest <= centre <= highest]
+    centres: list[float] = [centre for centre in _CENTRES if lowest <= centre <= highest]
     return [(centre / 2, centre * 2.0) for centre in centres or [highest]]
 
 

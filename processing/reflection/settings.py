@@ -33,6 +33,8 @@ class StackSettings:
     field_statics: bool = True
     datum: float | None = None
     """Elevation that times count from. By default they count from the line's mean surface."""
+    weathering_velocity: float | None = None
+    """For the refraction solution, in place of the direct wave's."""
     residual_statics: bool = True
     largest_shift: float | None = None
     """The limit of one station's residual static."""
@@ -42,7 +44,14 @@ class StackSettings:
     """The last time to keep."""
 
     def __post_init__(self) -> None:
-        for name in ("bin_size", "stretch", "noise_cone", "largest_shift", "length"):
+        for name in (
+            "bin_size",
+            "stretch",
+            "noise_cone",
+            "weathering_velocity",
+            "largest_shift",
+            "length",
+        ):
             if (value := getattr(self, name)) is not None and not 0 < value < np.inf:
                 raise CannotAnswer(f"The {name.replace('_', ' ')} must be a number above 0.")
         for name in ("fan_velocity", "agc"):

@@ -8,10 +8,13 @@ import typer
 from acquisition import Review, Survey
 from acquisition.site import site_map
 from acquisition.site_grids import grid_files
-from tui.options import FigureOption, JsonOption, SurveyArgument, UnitsOption, chosen_units
+from tui.figures.saving import save_figure
+from tui.figures.site import site_figure
+from tui.options import JsonOption, SurveyArgument, UnitsOption, chosen_units
 from tui.output import printable, say, say_json
 from tui.progress import progress
-from tui.site_output import TopVelocityOption, site_document, site_lines
+from tui.site_options import FigureFileOption, TopVelocityOption, scaled, usual_figure
+from tui.site_output import site_document, site_lines
 
 
 def command(
@@ -28,7 +31,7 @@ def command(
         typer.Option(metavar="LENGTH", help="Blank beyond this from data. Default: 7 cells."),
     ] = None,
     v0: TopVelocityOption = None,
-    figure: FigureOption = None,
+    figure: FigureFileOption = None,
     units: UnitsOption = None,
     as_json: JsonOption = False,
 ) -> None:
@@ -43,7 +46,7 @@ def command(
     """
     with Survey.open(folder) as survey, progress("Picking shot") as show:
         unit = chosen_units(units, survey.units)
-        sizes = (None if size is None else size * unit.metres for size in (cell, reach, v0))
+        sizes = (scaled(size, unit.metres) for size in (cell, reach, v0))
         site = site_map(survey, Review(survey, show), *sizes)
         grids = grid_files(site, survey)
     written = []
@@ -52,15 +55,12 @@ def command(
         for name, text in grids.items():
             (output / name).write_text(text, encoding="utf-8")
             written.append(output / name)
-    if figure := figure or (output and output / "site-map.png"):
-        from tui.figures.saving import save_figure
-        from tui.figures.site import site_figure
-
-        title = printable(f"Site map of {folder.resolve().name}")
-        written.append(save_figure(site_figure(site, unit.value, title), figure))
+    drawn = site_figure(site, unit.value, printable(f"Site map of {folder.resolve().name}"))
+    usual = output / "site-map.png" if output else usual_figure(folder, "site-map")
+    written.append(save_figure(drawn, figure or usual))
     if as_json:
         say_json(site_document(site, unit.value) | {"files": written})
         return
     for line in site_lines(site, unit.value):
         say(line)
-    say(f"Wrote {', '.join(map(str, written))}." if written else "-o DIR writes maps and grids.")
+    say(f"Wrote {', '.join(map(str, written))}.")

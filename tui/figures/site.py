@@ -63,7 +63,8 @@ def _draw_lines(axes: Axes, site: SiteMap, surface: Surface, unit: str) -> None:
     for line in site.lines:
         axes.plot(*line.position.T / metres, color="black", linewidth=0.5)
         name = printable(line.name)
-        axes.text(*line.position[0] / metres, name, ha="center", bbox=_LABEL, parse_math=False)
+        x, y = line.position[0] / metres
+        axes.text(x, y, name, ha="center", bbox=_LABEL, parse_math=False)
     axes.plot(*surface.stations[:, :2].T / metres, ".", color="black", markersize=3)
     if len(surface.spikes):
         axes.plot(*surface.spikes[:, :2].T / metres, "x", color="red", label="Spike, left out")

@@ -4,6 +4,8 @@ import numpy as np
 
 from processing.gather import Gather
 
+OFFSETS = 7.5 * np.arange(1, 13)
+
 
 def ricker(times, hertz):
     square = (np.pi * hertz * times) ** 2
@@ -15,7 +17,7 @@ def ricker_line(
     *,
     hertz=90.0,
     shots=30,
-    offsets=tuple(7.5 * np.arange(1, 13)),
+    offsets=OFFSETS,
     step=3.75,
     interval=0.0005,
     start=0.0,

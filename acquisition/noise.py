@@ -1,0 +1,47 @@
+"""A survey's noise test, and its hand-over to the planner."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from dataclasses import replace
+
+from acquisition.line_gathers import line_gathers
+from acquisition.review import Review
+from acquisition.survey import Survey
+from processing.noise import NoiseTest, Recommendation, analyse_noise
+from processing.units import METRES_PER
+
+NOISE_TEST_KEY = "noise_test"
+"""The survey value from which a roll-along plan takes its defaults."""
+
+
+def survey_noise(
+    survey: Survey,
+    review: Review,
+    line: str | None = None,
+    shots: Collection[int] | None = None,
+    *,
+    depth: float | None = None,
+    velocity: float | None = None,
+    channels: int | None = None,
+    unit: str = "m",
+) -> NoiseTest:
+    """Analyse a line's shots, or those numbered in `shots`. Spacings are round in `unit`."""
+    chosen = line_gathers(survey, review, line, shots)
+    test = analyse_noise(
+        chosen.gathers,
+        first_breaks=chosen.first_breaks,
+        depth=depth,
+        velocity=velocity,
+        channels=channels,
+        unit_length=METRES_PER[unit],
+    )
+    return replace(test, notes=(*chosen.notes, *test.notes))
+
+
+def keep_for_planner(survey: Survey, advice: Recommendation) -> None:
+    """Store the recommendation, unless it stands there already."""
+    names = ("near_offset", "far_offset", "spacing", "channels")
+    stored = {name: getattr(advice, name) for name in names} | {"band": list(advice.band)}
+    if survey.get(NOISE_TEST_KEY) != stored:
+        survey.set(NOISE_TEST_KEY, stored, "Noise test's recommendation kept for the planner")

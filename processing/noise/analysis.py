@@ -1,0 +1,192 @@
+"""A noise test from its shots to its recommendation."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from processing.errors import CannotAnswer
+from processing.gather import Gather
+from processing.noise.panel import Panel, join_shots
+from processing.noise.recommendation import Recommendation, Target, pass_band, recommend
+from processing.noise.spectra import FkSpectrum, fk_spectrum, frequencies_of, window_spectrum
+from processing.noise.waves import (
+    AirWave,
+    Dispersion,
+    GroundRoll,
+    air_wave,
+    dispersion,
+    ground_roll,
+)
+from processing.reflection.filters import Band, agc, band_pass
+from processing.reflection.moveout import mute, mute_first_arrivals
+from processing.reflection.nearsurface import first_break_curve
+from processing.reflection.passband import filtered, period_of
+from processing.reflection.semblance import VelocityPick, analyse_velocities
+from processing.traveltimes import TravelTimes
+
+# Saturated sediments, where nothing says otherwise.
+_USUAL_VELOCITY = 1600.0
+# Body waves are taken from this long after the first break, or up to the noise cone if sooner.
+_SIGNAL_LENGTH = 0.08
+_DISPLAY_PERIODS = 8
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class NoiseTest:
+    """Metres, seconds and hertz."""
+
+    panel: Panel
+    shots: int
+    """How many were joined."""
+    frequencies: np.ndarray
+    spectra: dict[str, np.ndarray]
+    """Amplitude of "body waves", "ground roll", "air wave" and "background", where found."""
+    fk: FkSpectrum | None
+    dispersion: Dispersion
+    air: AirWave | None
+    ground_roll: GroundRoll | None
+    reflections: tuple[VelocityPick, ...]
+    recommendation: Recommendation
+    notes: tuple[str, ...]
+
+    def filter_panels(self) -> dict[Band, np.ndarray]:
+        """The panel, gained, in a band below the recommended one, in that, and in one above."""
+        low, high = self.recommendation.band
+        traces, middle = self.panel.traces, float(f"{np.sqrt(low * high):.2g}")
+        bands = [(low / 4, low), (low, high), (middle, min(2 * high, 0.45 / traces.interval))]
+        return {
+            band: agc(
+                band_pass(traces.samples, traces.interval, band),
+                traces.interval,
+                _DISPLAY_PERIODS * period_of(band),
+            )
+            for band in bands
+        }
+
+
+def analyse_noise(
+    gathers: Sequence[Gather],
+    *,
+    first_breaks: TravelTimes | None = None,
+    depth: float | None = None,
+    velocity: float | None = None,
+    channels: int | None = None,
+    unit_length: float = 1.0,
+) -> NoiseTest:
+    """Measure the noise, and lay out a spread for a reflector.
+
+    `depth` and `velocity`, the mean down to it, describe the target. By default it is the
+    clearest reflection in the panel. `channels` defaults to as many as the shots have.
+    """
+    for name, value in (("depth", depth), ("velocity", velocity)):
+        if value is not None and not 0 < value < np.inf:
+            raise CannotAnswer(f"The target's {name} must be a number above 0.")
+    if channels is not None and channels < 2:
+        raise CannotAnswer("A spread needs 2 channels or more.")
+    panel = join_shots(gathers)
+    offset = panel.traces.offset
+    curve = first_break_curve(first_breaks)
+    breaks = None if curve is None else _extended(curve, offset)
+    air = air_wave(panel)
+    late = _late_waves(panel, breaks, air)
+    image = dispersion(late)
+    roll = ground_roll(late, image)
+    front = max(roll.cone[0] if roll else 0, air.velocity if air else 0) or None
+    spectra = _spectra(panel, breaks, front, air, roll)
+    frequencies = frequencies_of(panel)
+    band = pass_band(
+        frequencies, spectra["body waves"], spectra.get("ground roll"), spectra.get("background")
+    )
+    reflections = _reflections(panel, breaks, band, front)
+    overburden = _USUAL_VELOCITY if breaks is None else offset.max() / breaks.max()
+    target = _target(reflections, depth, velocity, overburden, float(offset.max()))
+    channels = channels or int(np.median([len(gather.channels) for gather in gathers]))
+    advice = recommend(target, band, front, channels, unit_length)
+    fk = fk_spectrum(panel)
+    remarks = {
+        "No usable first breaks: the spectra and the reflections are less sure.": curve is None,
+        "No f-k spectrum: the offsets are not evenly spaced.": fk is None,
+        "The recommended spread reaches beyond this test. Walk further out to see those offsets.": (
+            advice.far_offset > 1.2 * offset.max()
+        ),
+    }
+    return NoiseTest(
+        panel=panel,
+        shots=len(np.unique(panel.traces.shot)),
+        frequencies=frequencies,
+        spectra=spectra,
+        fk=fk,
+        dispersion=image,
+        air=air,
+        ground_roll=roll,
+        reflections=reflections,
+        recommendation=advice,
+        notes=tuple(note for note, applies in remarks.items() if applies),
+    )
+
+
+def _extended(curve: tuple[np.ndarray, np.ndarray], offset: np.ndarray) -> np.ndarray:
+    known, time = curve
+    slope = max(np.polyfit(known[-3:], time[-3:], 1)[0], 0)
+    return np.interp(offset, known, time) + slope * np.maximum(offset - known[-1], 0)
+
+
+def _late_waves(panel: Panel, breaks: np.ndarray | None, air: AirWave | None) -> Panel:
+    traces = panel.traces
+    if breaks is not None:
+        traces = mute(traces, np.full(len(traces), -np.inf), breaks, 0.02)
+    return replace(panel, traces=traces)
+
+
+def _spectra(
+    panel: Panel,
+    breaks: np.ndarray | None,
+    front: float | None,
+    air: AirWave | None,
+    roll: GroundRoll | None,
+) -> dict[str, np.ndarray]:
+    offset, end = panel.traces.offset, np.full(len(panel.offset), panel.times[-1])
+    begin = 0 * offset if breaks is None else breaks
+    last = end if breaks is None else begin + _SIGNAL_LENGTH
+    last = np.minimum(last, offset / front) if front else last
+    # The window opens early, so that its fade spares the first arrival.
+    windows = {"body waves": (begin - (last - begin) / 4, last)}
+    if roll:
+        windows["ground roll"] = offset / roll.cone[0], offset / roll.cone[1]
+    if air:
+        sound = offset / air.velocity
+        windows["air wave"] = sound - 1 / air.frequency, sound + 3 / air.frequency
+    if breaks is not None:
+        windows["background"] = 0 * breaks, 0.85 * breaks
+    spectra = {name: window_spectrum(panel, *window) for name, window in windows.items()}
+    if spectra["body waves"] is None:
+        spectra["body waves"] = window_spectrum(panel, 0 * end, end)
+    return {name: spectrum for name, spectrum in spectra.items() if spectrum is not None}
+
+
+def _reflections(
+    panel: Panel, breaks: np.ndarray | None, band: Band, front: float | None
+) -> tuple[VelocityPick, ...]:
+    traces, period = filtered(panel.traces, band), period_of(band)
+    if breaks is not None:
+        traces = mute_first_arrivals(traces, breaks, period, spare=False)
+    picks = analyse_velocities([traces.select(side) for side in panel.sides], period).picks
+    return tuple(pick for pick in picks if pick.velocity > 1.2 * (front or 0))
+
+
+def _target(
+    reflections: Sequence[VelocityPick],
+    depth: float | None,
+    velocity: float | None,
+    overburden: float,
+    longest: float,
+) -> Target:
+    clearest = max(reflections, key=lambda pick: pick.semblance, default=None)
+    if clearest and depth is None:
+        return Target(time=clearest.time, velocity=velocity or clearest.velocity, origin="seen")
+    velocity = velocity or (clearest.velocity if clearest else overburden)
+    time = 2 * (depth or longest / 2) / velocity
+    return Target(time=time, velocity=velocity, origin="given" if depth else "assumed")

@@ -1,0 +1,96 @@
+"""The offsets, spacing and pass band that keep a reflection clear of the noise."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from processing.noise.spectra import band_around
+from processing.reflection.filters import Band
+from processing.reflection.passband import period_of
+
+# The stack mutes a wavelet that moveout stretches by more than half.
+_STRETCH = 1.5
+# A window that begins later than this share of its end is too short to measure a velocity.
+_LATEST_START = 0.6
+_SPACINGS = np.outer(10.0 ** np.arange(-1, 3), [1, 1.5, 2, 2.5, 3, 4, 5, 6, 7.5]).ravel()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Target:
+    """The reflector that the line is to be laid out for."""
+
+    time: float
+    velocity: float
+    origin: Literal["given", "seen", "assumed"]
+
+    @property
+    def depth(self) -> float:
+        return self.velocity * self.time / 2
+
+
+@dataclass(frozen=True, kw_only=True)
+class Recommendation:
+    """An end-on spread, and the filter for its stack."""
+
+    target: Target
+    channels: int
+    spacing: float
+    near_offset: float
+    band: Band
+    clear: bool
+    """Whether the reflection arrives ahead of the air wave and ground roll over the spread."""
+
+    @property
+    def far_offset(self) -> float:
+        return self.near_offset + (self.channels - 1) * self.spacing
+
+
+def pass_band(
+    frequencies: np.ndarray, signal: np.ndarray, roll: np.ndarray | None, ambient: np.ndarray | None
+) -> Band:
+    """From where ground roll has fallen away to where the signal does. At least an octave."""
+    # Weighting by frequency keeps drift and the tail of the ground roll from passing as the peak.
+    peak = int(np.argmax(signal * np.sqrt(frequencies)))
+    strong = signal >= signal[peak] / 8
+    if ambient is not None:
+        strong &= signal >= 2 * ambient
+    low, high = band_around(frequencies, strong, peak)
+    low = max(low, frequencies[peak] / 3)
+    if roll is not None:
+        top = int(roll.argmax())
+        low = max(low, band_around(frequencies, roll > np.maximum(signal, roll[top] / 10), top)[1])
+    high = min(max(high, 2 * low), 0.8 * frequencies[-1])
+    return float(f"{min(low, high / 2):.2g}"), float(f"{high:.2g}")
+
+
+def recommend(
+    target: Target, band: Band, noise_velocity: float | None, channels: int, unit_length: float
+) -> Recommendation:
+    """The spread that fills the window between the noise cone and the stretch mute.
+
+    `noise_velocity` is that of the cone's front. Lengths are round numbers of `unit_length`.
+    """
+    period = period_of(band)
+    far = target.velocity * target.time * np.sqrt(_STRETCH**2 - 1)
+    offsets = np.linspace(0, _LATEST_START * far, 200)
+    ahead = np.ones(len(offsets), bool)
+    if noise_velocity:
+        ahead = (
+            np.hypot(target.time, offsets / target.velocity) + period <= offsets / noise_velocity
+        )
+    near = float(offsets[ahead.argmax()])
+    # The reflection is steepest at the far end, where it must still have two traces to a cycle.
+    unaliased = period * target.velocity / np.sqrt(1 - _STRETCH**-2) / 2
+    widest = min((far - near) / channels, unaliased) / unit_length
+    spacing = unit_length * float(_SPACINGS[widest >= _SPACINGS].max(initial=_SPACINGS[0]))
+    return Recommendation(
+        target=target,
+        channels=channels,
+        spacing=spacing,
+        near_offset=spacing * max(1, int(np.ceil(near / spacing))),
+        band=band,
+        clear=bool(ahead.any()),
+    )

@@ -1,0 +1,71 @@
+"""`timebreak noise`: analyses a walk-away noise test."""
+
+from typing import Annotated
+
+import typer
+
+from acquisition import Review, Survey
+from acquisition.noise import keep_for_planner, survey_noise
+from tui.figures.noise import noise_figure
+from tui.figures.saving import save_figure
+from tui.noise_output import noise_document, noise_lines, plan_command
+from tui.options import JsonOption, SurveyArgument, UnitsOption, chosen_units
+from tui.output import printable, say, say_json
+from tui.progress import progress
+from tui.site_options import FigureFileOption, LineOption, scaled, usual_figure
+from tui.typed import typed_shots
+
+
+def command(
+    folder: SurveyArgument,
+    line: LineOption = None,
+    records: Annotated[
+        str | None,
+        typer.Option(metavar="N-M", help="Only these shots, by their numbers in the log."),
+    ] = None,
+    depth: Annotated[
+        float | None,
+        typer.Option(metavar="LENGTH", help="Of the target. Default: the clearest reflection."),
+    ] = None,
+    velocity: Annotated[
+        float | None, typer.Option(metavar="V", help="Mean velocity down to the target.")
+    ] = None,
+    channels: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Of the spread to plan. Default: as in the test."),
+    ] = None,
+    figure: FigureFileOption = None,
+    units: UnitsOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Join walk-away shots into one panel, measure the noise, and recommend a reflection spread.
+
+    The recommendation is kept in the survey, where the planner finds it.
+
+    \b
+    Examples:
+      timebreak noise test1
+      timebreak noise line1 --records 1-4 --depth 50 --velocity 1600 --channels 24
+    """
+    with Survey.open(folder) as survey, progress("Picking shot") as show:
+        unit = chosen_units(units, survey.units)
+        test = survey_noise(
+            survey,
+            Review(survey, show),
+            line,
+            {shot.number for shot in typed_shots(survey, records)} if records else None,
+            depth=scaled(depth, unit.metres),
+            velocity=scaled(velocity, unit.metres),
+            channels=channels,
+            unit=unit.value,
+        )
+        drawn = noise_figure(test, unit.value, printable(f"Noise test of {folder.resolve().name}"))
+        written = save_figure(drawn, figure or usual_figure(folder, "noise-test"))
+        keep_for_planner(survey, test.recommendation)
+    if as_json:
+        say_json(noise_document(test, unit.value) | {"files": [written]})
+        return
+    for text in noise_lines(test, unit.value):
+        say(text)
+    say(f"Wrote {written}.")
+    say(f"Next: {plan_command(test.recommendation, unit.value)}")

@@ -1,0 +1,137 @@
+"""`timebreak stack`: a brute reflection stack, as SEG-Y and a figure."""
+
+import re
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from acquisition import Review, Survey, SurveyError
+from acquisition.stacking import stack_survey
+from acquisition.stacking_segy import write_stack
+from processing.reflection import StackSettings, VelocityFunction
+from tui.options import JsonOption, SurveyArgument, UnitsOption, chosen_units
+from tui.output import printable, say, say_json
+from tui.progress import progress
+from tui.site_options import LineOption, TopVelocityOption, scaled, usual_figure
+from tui.stack_output import stack_document, stack_lines
+from tui.typed import typed_number
+
+# Slower than dry dust: such a figure is in km/s, or is a slip.
+_SLOWEST = 50.0
+_FIGURES = (".png", ".pdf", ".svg")
+
+
+def _option(metavar: str, text: str, *names: str) -> Any:
+    return typer.Option(*names, metavar=metavar, help=text)
+
+
+def command(
+    folder: SurveyArgument,
+    velocity: Annotated[
+        str | None,
+        _option("V", "Stacking velocity, or MS:V,MS:V... Default: picked from the semblance."),
+    ] = None,
+    output: Annotated[Path | None, _option("FILE", "Write SEG-Y.", "--output", "-o")] = None,
+    figure: Annotated[
+        Path | None,
+        _option("FILE", "The figure: .png, .pdf or .svg. Default: in SURVEY/figures."),
+    ] = None,
+    line: LineOption = None,
+    band: Annotated[
+        str | None, _option("LOW,HIGH", "Pass band in Hz. Default: the one that stacks best.")
+    ] = None,
+    fk: Annotated[
+        float | None,
+        _option("V", "Reject slower waves; 0 for no f-k filter. Default: half the velocity."),
+    ] = None,
+    offsets: Annotated[str | None, _option("NEAR,FAR", "Use only these offsets.")] = None,
+    bin_size: Annotated[
+        float | None, _option("LENGTH", "Default: half the geophone spacing.", "--bin")
+    ] = None,
+    stretch: Annotated[float, _option("PERCENT", "Mute what moveout stretches more.")] = 50,
+    top_mute: Annotated[bool, typer.Option(help="Mute the first arrivals.")] = True,
+    air_mute: Annotated[bool, typer.Option(help="Mute the air wave.")] = False,
+    noise_cone: Annotated[
+        float | None, _option("V", "Mute all that arrives after a wave of this velocity.")
+    ] = None,
+    field_statics: Annotated[bool, typer.Option(help="From the refraction solution.")] = True,
+    datum: Annotated[
+        float | None, _option("ELEVATION", "Count times from here. Default: the mean surface.")
+    ] = None,
+    v0: TopVelocityOption = None,
+    residual_statics: Annotated[bool, typer.Option(help="By correlation.")] = True,
+    agc: Annotated[float | None, _option("MS", "Gain window after the stack; 0 for none.")] = None,
+    length: Annotated[float | None, _option("MS", "The last time to keep.")] = None,
+    units: UnitsOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Make a brute reflection stack of a line: a figure, and SEG-Y with one trace per midpoint.
+
+    Every step has a default that is worked out from the records. The output says what was done,
+    and what had to be left out.
+
+    \b
+    Examples:
+      timebreak stack line1 --velocity 1600 -o line1-stack.sgy
+      timebreak stack line1 --velocity 30:900,80:1600 --band 80,300 --air-mute
+    """
+    if output and (output.suffix.lower() in _FIGURES or output.is_dir()):
+        raise SurveyError(f"{output}: -o names the SEG-Y file, such as stack.sgy. See --figure.")
+    with Survey.open(folder) as survey, progress("Picking shot") as show:
+        unit = chosen_units(units, survey.units)
+        metres = unit.metres
+        settings = StackSettings(
+            velocity=None if velocity is None else _velocity(velocity, metres),
+            band=_pair(band, "--band", "80,300", 1.0),
+            fan_velocity=scaled(fk, metres),
+            offsets=_pair(offsets, "--offsets", "15,90", metres),
+            bin_size=scaled(bin_size, metres),
+            stretch=stretch / 100,
+            mute_first_breaks=top_mute,
+            mute_air_wave=air_mute,
+            noise_cone=scaled(noise_cone, metres),
+            field_statics=field_statics,
+            datum=scaled(datum, metres),
+            weathering_velocity=scaled(v0, metres),
+            residual_statics=residual_statics,
+            agc=scaled(agc, 1e-3),
+            length=scaled(length, 1e-3),
+        )
+        stack = stack_survey(survey, Review(survey, show), settings, line)
+    remarks = write_stack(stack, output, ["Brute stack", *stack_lines(stack)]) if output else []
+
+    from tui.figures.saving import save_figure
+    from tui.figures.stack import stack_figure
+
+    drawn = stack_figure(stack, unit.value, printable(f"Brute stack of line {stack.line}"))
+    written = [output] if output else []
+    written.append(save_figure(drawn, figure or usual_figure(folder, f"stack-{stack.line}")))
+    if as_json:
+        extra = {"notes": [*stack.notes, *remarks], "files": written}
+        say_json(stack_document(stack, unit.value) | extra)
+        return
+    for text in (*stack_lines(stack, unit.value), *remarks):
+        say(text)
+    say(f"Wrote {', '.join(map(str, written))}.")
+
+
+def _velocity(text: str, metres: float) -> VelocityFunction:
+    points = [f"0:{text}"] if ":" not in text else re.split(r"[,;\s]+", text.strip(",; "))
+    if any(point.count(":") != 1 for point in points):
+        raise SurveyError(f"--velocity cannot be {text!r}. Write 1600, or 30:900,80:1600.")
+    rows = [[typed_number(word, "--velocity") for word in point.split(":")] for point in points]
+    if min(velocity for _, velocity in rows) * metres < _SLOWEST:
+        raise SurveyError(
+            f"--velocity {text} is slower than any ground. Give m/s (or ft/s), such as 1600."
+        )
+    return VelocityFunction(tuple(ms / 1e3 for ms, _ in rows), tuple(v * metres for _, v in rows))
+
+
+def _pair(text: str | None, flag: str, example: str, factor: float) -> tuple[float, float] | None:
+    if text is None:
+        return None
+    words = re.split(r"[-,;:\s]+", text.strip())
+    if len(words) != 2:
+        raise SurveyError(f"{flag} cannot be {text!r}. Give two numbers, such as {example}.")
+    return typed_number(words[0], flag) * factor, typed_number(words[1], flag) * factor

@@ -1,0 +1,53 @@
+"""A tomogram, with the layers that it started from drawn over it."""
+
+from __future__ import annotations
+
+import numpy as np
+from matplotlib.colors import LogNorm
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
+
+from acquisition.tomography import Tomogram
+from processing.units import METRES_PER
+from tui.figures.stack import HALO
+
+_STYLES = ("-", "--", ":", "-.")
+
+
+def tomography_figure(tomogram: Tomogram, unit: str = "m", title: str = "Tomography") -> Figure:
+    metres, layers = METRES_PER[unit], tomogram.layers
+    figure = Figure(figsize=(13, 6), layout="constrained")
+    axes = figure.add_subplot()
+    x, z = tomogram.nodes.T / metres
+    triangles = tomogram.triangles[tomogram.covered]
+    velocity = tomogram.velocity[tomogram.covered] / metres
+    scale = LogNorm(*np.quantile(velocity, [0.01, 0.99]))
+    shading = axes.tripcolor(x, z, triangles, facecolors=velocity, norm=scale, rasterized=True)
+    bar = figure.colorbar(shading, label=f"Velocity, {unit}/s", extend="both", pad=0.01)
+    bar.ax.yaxis.set_major_locator(LogLocator(subs=(1, 1.5, 2, 3, 5, 7)))
+    bar.ax.yaxis.set_major_formatter(StrMethodFormatter("{x:.0f}"))
+    bar.ax.yaxis.set_minor_formatter(NullFormatter())
+
+    along, ground = tomogram.surface.T
+    axes.plot(along / metres, ground / metres, color="black", linewidth=0.8)
+    shots = np.unique(layers.source_x)
+    at = shots / metres, np.interp(shots, along, ground) / metres
+    axes.plot(*at, "*", color="red", markersize=8, clip_on=False, label="Shot")
+    top = np.interp(layers.stations.x, along, ground)
+    for index, depth in enumerate(layers.stations.depth.T):
+        above, below = layers.velocities[index : index + 2] / metres
+        label = f"Our layers: {above:.0f} over {below:.0f} {unit}/s"
+        at = layers.stations.x / metres, (top - depth) / metres
+        style = _STYLES[index % len(_STYLES)]
+        axes.plot(*at, style, color="black", path_effects=HALO, label=label)
+    figure.legend(loc="outside lower center", ncols=4, frameon=False)
+    height = "Elevation" if tomogram.has_elevations else "Height above the ground"
+    axes.set(xlabel=f"Distance, {unit}", ylabel=f"{height}, {unit}")
+    axes.use_sticky_edges = False
+    axes.margins(0.01, 0.05)
+    axes.set_title(
+        f"{title}\nMisfit {1e3 * tomogram.misfit:.2f} ms, from {1e3 * tomogram.start_misfit:.2f} "
+        "ms through our layers. Blank where no ray runs.",
+        parse_math=False,
+    )
+    return figure
