@@ -1,15 +1,30 @@
-"""Records out of a file."""
+"""Records out of a file, a tape image or a tape device."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterator
-from pathlib import Path
+import warnings
+from bisect import bisect_right
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from itertools import chain
 from typing import BinaryIO
 
 from drivers.errors import DriverError, FormatError
-from drivers.record import Record
-from drivers.stream import Skipped, StreamDecoder
+from drivers.formats.foreign import explain
+from drivers.formats.labels import STORAGE_LABEL_BYTES, is_volume_label, storage_label
+from drivers.formats.search import first_start
+from drivers.record import Damage, Record
+from drivers.sources import GZIP, Block, Lookahead, file_blocks, gunzip, open_source
+from drivers.stream import NO_RECORD, PADDING, Skipped, StreamDecoder
+from drivers.tape import tape_blocks
+from drivers.writing.files import name_of
+
+_FIRST_BYTES = 4096
+# More padding than this is reported: it may be a record that was wiped.
+_USUAL_PADDING = 1 << 16
+# Skipped bytes are held until a record shows that the file is not simply foreign.
+_MOST_HELD = 16 << 20
 
 
 def read(
@@ -19,30 +34,164 @@ def read(
     delay_sign: int | None = None,
     on_skipped: Callable[[Skipped], object] | None = None,
 ) -> Iterator[Record]:
-    """The records in a file, one at a time."""
-    if isinstance(source, str | os.PathLike):
-        try:
-            with Path(source).open("rb") as file:
-                yield from read(
-                    file, interval=interval, delay_sign=delay_sign, on_skipped=on_skipped
-                )
-        except OSError as error:
-            raise DriverError(f"{source}: cannot be read ({error.strerror}).") from error
+    """The records in a file, tape image, tape device or binary stream, one at a time.
+
+    The format is told from the content, and nothing seeks. A damaged record comes with its whole
+    traces and its `damage`. Bytes that fit no record go to `on_skipped`, or else into a warning.
+    `interval` and `delay_sign` overrule the headers, as in `StreamDecoder`.
+
+    Raises `FormatError` if there is no record at all, and `DriverError` if reading fails.
+    """
+    name = name_of(source)
+    decoder = StreamDecoder(interval=interval, delay_sign=delay_sign, absolute=True)
+    report = on_skipped or (lambda piece: warnings.warn(f"{name}: {piece}.", stacklevel=3))
+    if not isinstance(source, str | os.PathLike):
+        yield from _records(source, name, decoder, report)
         return
-    decoder = StreamDecoder(interval=interval, delay_sign=delay_sign)
-    found, skipped = False, []
-    while True:
-        data = source.read(1 << 22)
-        for item in decoder.feed(data) if data else decoder.finish():
-            if isinstance(item, Skipped):
-                skipped.append(item)
-            else:
-                found = True
-                yield item
-        if not data:
-            break
+    try:
+        file = open_source(source)
+    except OSError as error:
+        if os.path.isdir(source):  # noqa: PTH112
+            raise DriverError(f"{name}: this is a folder. Name the files in it.") from error
+        raise _unreadable(name, error, "Check the path and its permissions") from error
+    with file:
+        yield from _records(file, name, decoder, report)
+
+
+def _unreadable(name: str, error: OSError, step: str) -> DriverError:
+    return DriverError(f"{name}: cannot be read ({error.strerror or error}). {step}.")
+
+
+def _records(
+    file: BinaryIO, name: str, decoder: StreamDecoder, report: Callable[[Skipped], object]
+) -> Iterator[Record]:
+    source = outer = Lookahead(file_blocks(file))
+    if source.peek(0, len(GZIP)) == GZIP:
+        source = Lookahead(gunzip(source.blocks()))
+    start = source.peek(0, _FIRST_BYTES)
+    framed = None if first_start(start, 0, 1, final=True) else tape_blocks(source)
+    tape = _Tape(decoder)
+    items = tape.items(framed or source.blocks())
+    held: list[Skipped] = []
+    cause, found = None, False
+    for item in filter(None, items if framed else _as_whole_file(items, start)):
+        if isinstance(item, Record):
+            found = True
+        elif item.cause != PADDING or len(item.data) > _USUAL_PADDING:
+            held.append(item)
+            cause = cause or (item.cause if item.cause not in (NO_RECORD, PADDING) else None)
+        if found or sum(len(piece.data) for piece in held) > _MOST_HELD or len(held) > 1000:
+            while held:
+                report(held.pop(0))
+        if isinstance(item, Record):
+            yield item
+    if error := outer.error or source.error:
+        step = "Any records before that place were read. Copy it again, or check the drive"
+        raise _unreadable(f"{name}, after byte {source.offset}", error, step) from error
     if not found:
-        cause = skipped[0].cause if skipped else "the file is empty"
-        raise FormatError(f"{getattr(source, 'name', 'The data')}: {cause}.")
-    for piece in skipped if on_skipped else ():
-        on_skipped(piece)
+        raise FormatError(f"{name}: {_why_none(start, cause, bool(framed))}")
+
+
+def _why_none(start: bytes, cause: str | None, framed: bool) -> str:
+    if not start:
+        return "the file is empty. Copy it from the recorder again."
+    if cause:
+        return f"{cause}." if "; give" in cause else f"{cause}. Copy it from the recorder again."
+    if framed:
+        return "it is a tape image, but holds no SEG-D, SEG-Y or SEG-2 record. Check the tape."
+    return explain(start)
+
+
+def _as_whole_file(
+    items: Iterator[Record | Skipped | None], start: bytes
+) -> Iterator[Record | Skipped | None]:
+    """Let the only record of a file keep all of the file: its label and what trails it."""
+    label = start[:STORAGE_LABEL_BYTES] if storage_label(start) else b""
+    first = next(filter(None, items), None)
+    if not isinstance(first, Record) or first.offset != len(label):
+        yield from chain([first], items)
+        return
+    tail: list[Skipped] = []
+    for item in items:
+        if not isinstance(item, Skipped) or item.cause not in (NO_RECORD, PADDING) or tail:
+            yield from (first, *tail, item)
+            del first, item
+            yield from items
+            return
+        tail.append(item)
+    if label or tail:
+        first.raw = b"".join([label, first.raw, *(piece.data for piece in tail)])
+    for piece in tail:
+        if piece.cause != PADDING:
+            first.notes += (f"The last {len(piece.data):,} bytes belong to no trace.",)
+    yield first
+
+
+class _Tape:
+    """Feeds blocks to a decoder, and puts its offsets in terms of the file."""
+
+    def __init__(self, decoder: StreamDecoder) -> None:
+        self._decoder = decoder
+        self._fed = 0
+        self._shifts: list[tuple[int, int]] = []
+        """From each offset in the decoder's stream on: what to add for that in the file."""
+        self._faults: list[tuple[int, Block]] = []
+        self._label: dict[str, str] | None = None
+
+    def items(self, blocks: Iterable[Block]) -> Iterator[Record | Skipped | None]:
+        """Records and skipped bytes; None whenever a record is still arriving after those."""
+        waiting = b""
+        for block in blocks:
+            if block.data:
+                ready = self._decoder.feed(waiting)
+                waiting = self._admit(block)
+            else:
+                ready, waiting = self._decoder.finish(waiting), b""
+            yield from self._placed(ready)
+            if self._decoder.progress:
+                yield None
+        yield from self._placed(self._decoder.finish(waiting))
+
+    def _admit(self, block: Block) -> bytes:
+        data, offset = block.data, block.offset
+        if label := storage_label(data):
+            self._label = label
+            data, offset = data[STORAGE_LABEL_BYTES:], offset + STORAGE_LABEL_BYTES
+        elif is_volume_label(data):
+            return b""
+        if not self._shifts or self._shifts[-1][1] != offset - self._fed:
+            self._shifts.append((self._fed, offset - self._fed))
+        if block.fault:
+            self._faults.append((self._fed, block))
+        self._fed += len(data)
+        return data
+
+    def _shift_index(self, offset: int) -> int:
+        return max(bisect_right(self._shifts, offset, key=lambda shift: shift[0]) - 1, 0)
+
+    def _in_file(self, offset: int) -> int:
+        return offset + self._shifts[self._shift_index(offset)][1]
+
+    def _placed(self, ready: list[Record | Skipped]) -> Iterator[Record | Skipped]:
+        ready.reverse()
+        while ready:
+            item = ready.pop()
+            del self._shifts[: self._shift_index(item.offset)]
+            self._faults = [(at, b) for at, b in self._faults if at + len(b.data) > item.offset]
+            if isinstance(item, Skipped):
+                yield replace(item, offset=self._in_file(item.offset))
+                continue
+            end = item.offset + len(item.raw)
+            item.damage = (
+                *(replace(damage, offset=self._in_file(damage.offset)) for damage in item.damage),
+                *(_suspect(block) for at, block in self._faults if at < end),
+            )
+            item.offset = self._in_file(item.offset)
+            if self._label:
+                item.headers = {**item.headers, "storage_label": self._label}
+            yield item
+
+
+def _suspect(block: Block) -> Damage:
+    doubt = f"samples in the next {len(block.data):,} bytes may be wrong"
+    return Damage(block.offset, block.fault or "", doubt)

@@ -5,18 +5,22 @@ from __future__ import annotations
 import importlib
 import math
 from collections.abc import Generator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from drivers.errors import FormatError
-from drivers.formats import signatures
-from drivers.formats.search import first_start
-from drivers.formats.signatures import SEG2, SEGD, SEGY, SEGY_HEADER_BYTES, SU, Format
+from drivers.formats.format import Format
+from drivers.formats.search import FORMATS, Start, first_start, format_due
+from drivers.formats.segy.fields import TRACE_HEADER_BYTES
+from drivers.formats.segy.sequel import Sequel
+from drivers.formats.segy.signature import HEADER_BYTES, SU, is_text
 from drivers.formats.window import Overrides, Overrun, Short, Waiting, Window, is_padding
 from drivers.record import Record
 
 # Endless noise is handed over in pieces of this size, which keeps memory flat.
 _STRAY_PIECE = 1 << 20
-_NO_RECORD = "they are not SEG-2, SEG-D, SEG-Y, SU or Bison data"
+# Bytes that may pile up behind one header before they are searched for other records.
+_TRUSTED_BYTES = 8 << 20
+NO_RECORD = "they are not SEG-2, SEG-D, SEG-Y, SU or Bison data"
 PADDING = "they are padding"
 
 
@@ -43,22 +47,29 @@ class StreamDecoder:
 
     `interval` (seconds) replaces the headers' sample interval. `delay_sign` is 1 to take the
     headers' delay as written, or -1 to reverse it; by default the maker's habit decides.
+    Damage is placed by its offset in the record, or with `absolute` in the whole stream.
     """
 
-    def __init__(self, *, interval: float | None = None, delay_sign: int | None = None) -> None:
+    def __init__(
+        self,
+        *,
+        interval: float | None = None,
+        delay_sign: int | None = None,
+        absolute: bool = False,
+    ) -> None:
         if interval is not None and not (math.isfinite(interval) and interval > 0):
             raise FormatError(f"The sample interval must be above zero, not {interval}.")
         if delay_sign not in (None, 1, -1):
             raise FormatError(f"The sign of the delay must be 1 or -1, not {delay_sign!r}.")
         self._overrides = Overrides(interval, delay_sign)
+        self._absolute = absolute
         self._buffer = bytearray()
         self._window = Window(self._buffer)
         self._offset = 0
         """Offset in the stream of the buffer's first byte."""
         self._stray = bytearray()
         self._stray_cause: str | None = None
-        self._last: tuple[Format, bytes, bytes] | None = None
-        """After a SEG-Y or SU shot: the format, the file header and the trace counts."""
+        self._sequel: Sequel | None = None
         self._arriving = False
         self._ready: list[Record | Skipped] = []
         self._steps = self._run()
@@ -79,185 +90,127 @@ class StreamDecoder:
         return self._advance() if len(self._buffer) >= self._needed else []
 
     def idle(self) -> list[Record | Skipped]:
-        """The line has gone quiet: return what was held back. A half-sent record goes on waiting."""
-        self._window.quiet = True
-        try:
-            self._needed = next(self._steps)
-        finally:
-            self._window.quiet = False
-        self._report_stray()
-        return self._take_ready()
+        """The line is quiet: return what was held back. A half-sent record goes on waiting."""
+        return self._advance(quiet=True)
 
-    def finish(self) -> list[Record | Skipped]:
-        """No more is coming: return the rest, cut off if need be. The decoder can be fed again."""
-        self._window.ended = True
-        try:
-            self._needed = next(self._steps)
-        finally:
-            self._window.ended = False
-        self._report_stray()
-        return self._take_ready()
+    def finish(self, data: bytes = b"") -> list[Record | Skipped]:
+        """No more is coming after `data`: return the rest, cut off if need be.
 
-    def _advance(self) -> list[Record | Skipped]:
+        The decoder can be fed again.
+        """
+        self._buffer += data
+        return self._advance(ended=True)
+
+    def _advance(self, *, quiet: bool = False, ended: bool = False) -> list[Record | Skipped]:
+        self._window.quiet, self._window.ended = quiet, ended
         self._needed = next(self._steps)
-        return self._take_ready()
-
-    def _take_ready(self) -> list[Record | Skipped]:
+        if quiet or ended:
+            self._report_stray()
         ready, self._ready = self._ready, []
         return ready
 
     def _run(self) -> Generator[int, None, None]:
+        """The decoder's whole life. It yields the length of buffer that it waits for."""
+        due = True
         while True:
             while not self._buffer:
                 yield 1
-            found = yield from self._at_boundary()
+            found = (yield from self._at_boundary()) if due else None
             found = found or (yield from self._search())
-            if found:
-                yield from self._deliver(found)
+            due = not found or (yield from self._deliver(*found))
 
-    def _at_boundary(self) -> Waiting[Format | None]:
-        """Where a record is due, its format is told on weaker evidence than among noise."""
-        window = self._window
+    def _at_boundary(self) -> Waiting[tuple[Format, bytes] | None]:
+        """The format that begins here, and any file header that it shares with the last shot."""
+        window, data, sequel = self._window, self._buffer, self._sequel
         while True:
             try:
-                return self._format_at_boundary()
-            except Short as short:
-                length = short.length
-            if window.quiet and _is_noise(self._buffer):
-                return None
-            yield length
+                if sequel and (len(data) >= TRACE_HEADER_BYTES or not window.ended):
+                    if sequel.begins(data):
+                        return sequel.format, sequel.header
+                found = format_due(data, final=window.ended)
+                return (found, b"") if found else None
+            except Short:
+                if window.quiet and not _may_have_stalled(data):
+                    found = format_due(data, final=True)
+                    return (found, b"") if found else None
+            yield len(data) + 1
 
-    def _format_at_boundary(self) -> Format | None:
-        data, ended = self._buffer, self._window.ended
-        if self._probe(SEG2):
-            return SEG2
-        if self._probe(SEGD):
-            return SEGD
-        if continued := self._continue_file():
-            return continued
-        final = ended or self._window.quiet
-        start = first_start(data, 0, min(len(data), SEGY_HEADER_BYTES), final=final)
-        if start and start[1]:
-            if start[0] == 0 or start[0] >= signatures.SEGY_TRACE_HEADER_BYTES:
-                return start[1] if start[0] == 0 else self._su_before(start[0])
-            return None
-        try:
-            if start and start[0] == 0:
-                raise Short(len(data) + 1)
-            if self._probe(SEGY):
-                return SEGY
-            return SU if signatures.su_order(data, final=ended) else None
-        except Short:
-            raise Short(len(data) + 1) from None
-
-    def _su_before(self, end: int) -> Format | None:
-        return SU if signatures.su_order(self._buffer[:end], final=True) else None
-
-    def _probe(self, found: Format) -> bool:
-        try:
-            return found.probe(self._buffer, 0)
-        except Short:
-            if self._window.ended:
-                return False
-            raise
-
-    def _continue_file(self) -> Format | None:
-        """If another shot of the last SEG-Y file follows, put the file header back before it."""
-        if self._last is None:
-            return None
-        found, header, counts = self._last
-        if len(self._buffer) < signatures.SEGY_TRACE_HEADER_BYTES:
-            if self._window.ended:
-                return None
-            raise Short(signatures.SEGY_TRACE_HEADER_BYTES)
-        if not signatures.is_trace_header(self._buffer, counts):
-            return None
-        self._report_stray()
-        self._buffer[:0] = header
-        self._offset -= len(header)
-        self._repeated = len(header)
-        return found
-
-    _repeated = 0
-    """Bytes at the start of the buffer that were put back, and are not in the stream again."""
-
-    def _search(self) -> Waiting[Format | None]:
-        """Set bytes aside until a record begins. None if they run out first."""
+    def _search(self) -> Waiting[tuple[Format, bytes] | None]:
+        """Set bytes aside until a record begins. None if they end or pause first."""
         window, data = self._window, self._buffer
-        while data:
+        if window.ended and self._stray_cause is None and not self._stray:
+            self._stray_cause = _cut_off_start(data)
+        while data or not (window.ended or window.quiet):
             high = min(len(data), _STRAY_PIECE)
-            start = first_start(data, 0, high, final=window.ended)
+            start, header = self._next_start(high, window.ended)
             if start and start[1] is None and window.quiet:
-                start = first_start(data, 0, high, final=True) or start
-            if window.ended and not start and self._stray_cause is None:
-                self._stray_cause = _cut_off_start(data)
+                sure, sure_header = self._next_start(high, True)
+                if sure or not _may_have_stalled(data[start[0] :]):
+                    start, header = sure or (start[0] + 1, None), sure_header
+                    if not sure:
+                        self._set_aside(start[0])
+                        continue
             self._set_aside(start[0] if start else high)
             if start and start[1]:
-                return start[1]
+                return start[1], header
             if start or not (data or window.ended or window.quiet):
                 yield len(data) + 1
-                if window.quiet and _is_noise(data):
-                    self._set_aside(len(data))
         return None
 
-    def _deliver(self, found: Format) -> Waiting[None]:
+    def _next_start(self, high: int, final: bool) -> tuple[Start | None, bytes]:
+        start = first_start(self._buffer, 0, high, final=final)
+        if self._sequel:
+            further = self._sequel.find(self._buffer, start[0] if start else high, final)
+            if further:
+                return further, self._sequel.header
+        return start, b""
+
+    def _deliver(self, found: Format, shared: bytes) -> Waiting[bool]:
+        """Decode one record. Returns whether its end is known, so that another is due."""
         self._report_stray()
-        window = self._window
-        window.promised, window.sound, window.shared = None, 1, None
+        self._buffer[:0] = shared
+        self._offset -= len(shared)
+        self._window.promised, self._window.sound = None, max(len(shared), 1)
         self._arriving = True
         outcome, end = yield from self._decode(found)
         self._arriving = False
-        repeated, self._repeated = self._repeated, 0
-        if isinstance(outcome, Record):
-            outcome.offset = self._offset + repeated
-            self._ready.append(outcome)
-            self._drop(len(outcome.raw))
-            self._last = None
-            if window.shared is not None:
-                counts = outcome.raw[len(window.shared) + 114 :][:4]
-                self._last = found, window.shared, counts
-        else:
-            self._drop(repeated)
+        if isinstance(outcome, str):
+            self._drop(len(shared))
             self._stray_cause = f"a {found.name} record cannot be read because {outcome}"
-            self._set_aside(max(end - repeated, 1))
-            if not end and (found_next := (yield from self._search())):
-                self._report_stray()
-                self._next = found_next
-
-    _next: Format | None = None
+            self._set_aside(max(end - len(shared), 1))
+            self._sequel = (
+                replace(self._sequel, announced=False) if shared and self._sequel else None
+            )
+            return end > len(shared)
+        outcome.offset = self._offset + len(shared)
+        if self._absolute and outcome.damage:
+            outcome.damage = tuple(
+                replace(damage, offset=damage.offset + self._offset) for damage in outcome.damage
+            )
+        self._ready.append(outcome)
+        self._drop(end)
+        return True
 
     def _decode(self, found: Format) -> Waiting[tuple[Record | str, int]]:
-        """A record, or why there is none and how many bytes are known to be the broken one's."""
+        """A record, or why there is none; and how many bytes are known to be its own."""
         decode = importlib.import_module(found.decoder).decode
-        window, end = self._window, 0
+        window, end, sound = self._window, 0, self._window.sound
         while True:
+            window.sequel = None
             try:
-                record = yield from self._watch(window, decode(window, self._overrides))
+                record = yield from _watch(window, decode(window, self._overrides))
             except Overrun as overrun:
                 end = overrun.offset
             except FormatError as error:
                 return str(error), end
             except Short:
-                cut = first_start(window.data, 1, len(window.data), final=True)
+                cut = first_start(window.data, sound, len(window.data), final=True)
                 end = cut[0] if cut else len(window.data)
                 return f"it is cut off in its header, after {end} bytes", end
             else:
-                self._window.shared = window.shared
+                self._sequel = window.sequel
                 return record, len(record.raw)
-            window = Window(self._window.first(end), ended=True)
-
-    def _watch(self, window: Window, decoding: Waiting[Record]) -> Waiting[Record]:
-        """Run a decoder. In each pause, see whether it waits for bytes that will never come."""
-        while True:
-            try:
-                needed = next(decoding)
-            except StopIteration as done:
-                return done.value
-            if window.quiet:
-                start = first_start(window.data, window.sound, len(window.data), final=True)
-                if start:
-                    raise Overrun(start[0])
-            yield needed
+            window = Window(self._window.first(end), ended=True, sound=sound)
 
     def _drop(self, size: int) -> None:
         del self._buffer[:size]
@@ -274,28 +227,51 @@ class StreamDecoder:
 
     def _report_stray(self) -> None:
         if self._stray:
-            cause = self._stray_cause or (PADDING if is_padding(self._stray) else _NO_RECORD)
+            cause = self._stray_cause or (PADDING if is_padding(self._stray) else NO_RECORD)
             self._ready.append(Skipped(bytes(self._stray), self._offset - len(self._stray), cause))
             self._stray.clear()
-            self._stray_cause = None
+        self._stray_cause = None
 
 
-def _is_noise(data: bytearray) -> bool:
-    """Whether bytes that end in a pause could not be the start of a record that has stalled."""
-    if first_start(data, 0, 1) is not None:
+def _watch(window: Window, decoding: Waiting[Record]) -> Waiting[Record]:
+    """Run a decoder, and see that it does not wait for bytes that will never come."""
+    searched = 0
+    while True:
+        try:
+            needed = next(decoding)
+        except StopIteration as done:
+            return done.value
+        searched, received = max(searched, window.sound), len(window.data)
+        if window.quiet or received >= searched + _TRUSTED_BYTES:
+            if start := first_start(window.data, searched, received, final=True):
+                raise Overrun(start[0])
+            searched = max(searched, received - _STRAY_PIECE)
+        yield min(needed, searched + _TRUSTED_BYTES)
+
+
+def _may_have_stalled(data: bytearray) -> bool:
+    """Whether bytes that end in a pause could be the first part of a record."""
+    if first_start(data, 0, len(data), final=True):
         return False
+    if first_start(data, 0, 1):
+        return True
+    if len(data) < TRACE_HEADER_BYTES:
+        return 2 * data.count(0) > len(data)
+    if len(data) < HEADER_BYTES + TRACE_HEADER_BYTES and is_text(data[:80]):
+        return b"\n" not in data[:79]
     try:
-        return signatures.su_order(data) is None
+        SU.resembles(data, False)
     except Short:
-        return len(data) < signatures.SEGY_TRACE_HEADER_BYTES and not any(data[:4]) is None
+        return True
+    return False
 
 
 def _cut_off_start(data: bytearray) -> str | None:
     """Say so if the bytes open like a record and end before that can be confirmed."""
-    for found in (SEG2, SEGD, SEGY):
-        if 0 in found.openings(data, 0, 1) and not is_padding(data):
+    for found in FORMATS:
+        if 0 in found.openings(data, 0, 1) and not is_padding(data[:16]) and found.name != "Bison":
             try:
                 found.probe(data, 0)
             except Short:
-                return f"a {found.name} record is cut off in its header, after {len(data)} bytes"
+                return f"a {found.name} record is cut off in its header"
     return None

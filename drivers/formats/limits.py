@@ -2,10 +2,10 @@
 
 from drivers.errors import FormatError
 
-# 10,000 channels of 26,000 four-byte samples, or a month of one node at 100 samples a second.
-MAX_RECORD_BYTES = 1 << 30
-# Twice the live channels of a very large land crew.
-MAX_TRACES = 250_000
+# 40,000 channels of 26,000 four-byte samples, or 24 days of one node at 500 samples a second.
+MAX_RECORD_BYTES = 1 << 32
+# Several times the live channels of the largest land crews.
+MAX_TRACES = 1_000_000
 
 
 def check_claim(size: int, traces: int = 1) -> None:

@@ -1,43 +1,59 @@
-"""Finding where a record begins among noise, or inside a record that was cut off."""
+"""Finding where a record begins: where one is due, among noise, or inside a cut-off record."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import lru_cache
 
-from drivers.formats.signatures import FORMATS, OPENING_BYTES, Format
+from drivers.formats.bison.signature import BISON
+from drivers.formats.format import OPENING_BYTES, Format
+from drivers.formats.seg2.signature import SEG2
+from drivers.formats.segd.signature import SEGD
+from drivers.formats.segy.signature import HEADER_BYTES, SEGY, SU
 from drivers.formats.window import Bytes, Overrun, Short, Waiting, Window
+
+FORMATS = (SEG2, BISON, SEGY, SU, SEGD)
+"""Every format, in the order in which the lenient tests are tried."""
+
+Start = tuple[int, Format | None]
+"""An offset, and the format that begins there; None while more bytes are needed to tell."""
 
 # Fewer bytes than this look like the start of some format in most records' last sample.
 _TELLING_BYTES = 4
+# A search goes by stretches, so that its cost is in step with the distance to what it finds.
+_STRETCH = 1 << 16
 
 
 def first_start(
     data: Bytes, low: int, high: int, *, final: bool = False, after: Format | None = None
-) -> tuple[int, Format | None] | None:
+) -> Start | None:
     """The first record that begins at an offset in range(low, high), if any.
 
-    The format is None while more bytes are needed to tell; with `final` such a place is passed
-    over. With `after`, only that format may begin in the last few bytes of the range.
+    With `final`, a place that cannot be told yet is passed over. With `after`, only that format
+    may begin in the last few bytes of the range.
     """
-    for at, index in sorted(set(_candidates(data, low, high))):
-        found = FORMATS[index]
-        if not low <= at < high or (after not in (None, found) and at > high - _TELLING_BYTES):
-            continue
-        try:
-            if found.probe(data, at):
-                return at, found
-        except Short:
-            if not final:
-                return at, None
+    for near in range(low, high, _STRETCH):
+        far = min(near + _STRETCH, high)
+        for at, index in sorted(set(_candidates(data, near, far, final))):
+            found = FORMATS[index]
+            if not near <= at < far or (after not in (None, found) and at > high - _TELLING_BYTES):
+                continue
+            try:
+                if len(data) < at + OPENING_BYTES:
+                    raise Short(at + OPENING_BYTES)
+                if found.probe(data, at):
+                    return at, found
+            except Short:
+                if not final:
+                    return at, None
     return None
 
 
-def _candidates(data: Bytes, low: int, high: int) -> Iterator[tuple[int, int]]:
+def _candidates(data: Bytes, low: int, high: int, final: bool) -> Iterator[tuple[int, int]]:
     for index, found in enumerate(FORMATS):
         for at in found.openings(data, low, high):
             yield at, index
-    for at in range(max(low, len(data) - OPENING_BYTES + 1), min(high, len(data))):
+    for at in range(max(low, len(data) - OPENING_BYTES + 1), 0 if final else min(high, len(data))):
         for index in _formats_opening_with(bytes(data[at:])):
             yield at, index
 
@@ -52,16 +68,38 @@ def _formats_opening_with(part: bytes) -> list[int]:
     ]
 
 
+def format_due(data: Bytes, *, final: bool) -> Format | None:
+    """The format of the record at the start of `data`, told on weaker evidence than among noise.
+
+    Raises `Short` until it can tell, unless these bytes are `final`.
+    """
+    reach = min(len(data), HEADER_BYTES)
+    start = first_start(data, 0, 1, final=final) or first_start(data, 1, reach, final=final)
+    if start and start[1] is None:
+        raise Short(len(data) + 1)
+    if start and start[0] == 0:
+        return start[1]
+    if start:
+        data, final = data[: start[0]], True
+    for found in FORMATS if not start else (SU,):
+        try:
+            if found.resembles(data, final):
+                return found
+        except Short:
+            if not final:
+                raise Short(len(data) + 1) from None
+    return None
+
+
 def ensure_alone(window: Window, end: int, own: Format | None = None) -> Waiting[None]:
     """Raise `Overrun` if another record begins between `window.sound` and `end`.
 
     Give `own` at the end of a record, which is then held back only if its last bytes could be
     the first of another. A pause in the sending settles that they are not.
     """
-    after = None if window.patient else own
     while window.sound < end:
         final = window.ended or window.quiet
-        start = first_start(window.data, window.sound, end, final=final, after=after)
+        start = first_start(window.data, window.sound, end, final=final, after=own)
         if start is None:
             window.sound = end
         elif start[1] is not None:
@@ -69,3 +107,12 @@ def ensure_alone(window: Window, end: int, own: Format | None = None) -> Waiting
         else:
             window.sound = start[0]
             yield len(window.data) + 1
+
+
+def record_begins(window: Window, at: int) -> Waiting[bool]:
+    """Whether another record surely begins exactly at `at`."""
+    while True:
+        start = first_start(window.data, at, at + 1, final=window.ended or window.quiet)
+        if start is None or start[1]:
+            return start is not None
+        yield len(window.data) + 1

@@ -12,9 +12,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from drivers.errors import FormatError
+from drivers.formats.format import Format
 from drivers.formats.limits import check_claim
 from drivers.formats.search import ensure_alone
-from drivers.formats.signatures import Format
 from drivers.formats.window import Short, Waiting, Window, is_padding
 from drivers.record import Damage
 

@@ -7,7 +7,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Generator
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
+
+if TYPE_CHECKING:
+    from drivers.formats.segy.sequel import Sequel
 
 T = TypeVar("T")
 Waiting = Generator[int, None, T]
@@ -59,14 +62,12 @@ class Window:
     """No more will come."""
     quiet: bool = False
     """The sender has paused."""
-    patient: bool = False
-    """Looking ahead delays nobody, as in a file."""
     promised: int | None = None
     """The record's length, as far as its headers tell."""
     sound: int = 1
     """No other record begins before this offset."""
-    shared: bytes | None = None
-    """The file header, where the shots that follow share it."""
+    sequel: Sequel | None = None
+    """Set by a decoder whose file may hold further shots."""
 
     def wait(self, length: int, *, unless_quiet: bool = False) -> Waiting[bool]:
         """Wait until there are `length` bytes; False if they are not coming."""

@@ -12,19 +12,19 @@ import numpy as np
 
 from drivers.formats import samples
 from drivers.formats.limits import MAX_RECORD_BYTES
+from drivers.formats.search import record_begins
 from drivers.formats.seg2.keywords import StoredTrace, describe
+from drivers.formats.seg2.signature import BLOCK_BYTES, BYTE_ORDER, LAST_POINTER, SEG2, TRACE_ID
 from drivers.formats.seg2.strings import StringReader
-from drivers.formats.signatures import SEG2, SEG2_ORDER
 from drivers.formats.walk import BadTrace, Layout, Span, walk_traces
 from drivers.formats.window import Overrides, Short, Waiting, Window, take
 from drivers.record import Damage, Record
 
-_BLOCK_BYTES = 32
-_TRACE_ID = 0x4422
-
 
 class _Descriptor(NamedTuple):
     count: int
+    size: int
+    """Bytes in the data block, which may be more than the samples take."""
     codec: samples.Codec
     strings: dict[str, str]
     index: int
@@ -52,23 +52,25 @@ class _Seg2Layout(Layout):
 
     def __init__(self, window: Window) -> None:
         self.window = window
-        self.order = order = SEG2_ORDER[bytes(window.data[:2])]
+        self.order = order = BYTE_ORDER[bytes(window.data[:2])]
         self.table_bytes, count = struct.unpack_from(order + "2H", window.data, 4)
         self.count: int = count
-        table = struct.unpack_from(f"{order}{count}I", window.data, _BLOCK_BYTES)
+        table = struct.unpack_from(f"{order}{count}I", window.data, BLOCK_BYTES)
         self.numbers = {
             pointer: number
             for number, pointer in enumerate(table, 1)
-            if _BLOCK_BYTES + 4 * count <= pointer < MAX_RECORD_BYTES
+            if BLOCK_BYTES + 4 * count <= pointer <= LAST_POINTER
         }
         self.pointers = sorted(self.numbers)
         self.first = self.pointers[0]
-        self.marker = re.compile(re.escape(struct.pack(order + "H", _TRACE_ID)))
+        self.marker = re.compile(re.escape(struct.pack(order + "H", TRACE_ID)))
         self.strings = StringReader(order, bytes(window.data[8:14]))
         self.slip = 0
         """Bytes added (or, if negative, lost) so far."""
         self.padded = False
         """Data blocks are longer than their samples, as their size field says."""
+        self.moved = -1
+        """Offset of the last trace that was found out of place."""
         self._promise(self.pointers[-1] - self.pointers[-2] if len(self.pointers) > 1 else 0)
 
     def _promise(self, last_trace_bytes: int) -> None:
@@ -76,15 +78,15 @@ class _Seg2Layout(Layout):
 
     def span(self, at: int, previous: Span | None, hunted: bool) -> Waiting[Span]:
         window = self.window
-        if not (yield from window.wait(at + _BLOCK_BYTES)):
-            raise Short(at + _BLOCK_BYTES)
+        if not (yield from window.wait(at + BLOCK_BYTES)):
+            raise Short(at + BLOCK_BYTES)
         index = previous.header.index + 1 if previous else 0
         if index == len(self.pointers):
             raise BadTrace
         number = self.numbers[self.pointers[index]]
         mark, block, size, count, code = struct.unpack_from(self.order + "2H2IB", window.data, at)
         codec = _codecs(self.order).get(code)
-        if mark != _TRACE_ID or block < _BLOCK_BYTES:
+        if mark != TRACE_ID or block < BLOCK_BYTES:
             raise BadTrace(f"the header of trace {number} is unreadable")
         if codec is None:
             raise BadTrace(f"trace {number} has the unknown sample format code {code}")
@@ -94,27 +96,38 @@ class _Seg2Layout(Layout):
                 f"trace {number} claims {count:,} samples, "
                 f"beyond the limit of {MAX_RECORD_BYTES:,} bytes a record,"
             )
-        if hunted and not length <= size < length + _BLOCK_BYTES and at not in self.numbers:
+        if hunted and not length <= size < length + BLOCK_BYTES and at not in self.numbers:
             raise BadTrace
         if not hunted and not self._fits(index, block + length):
             raise BadTrace(f"trace {number} claims more samples than there is room for")
-        if count == 0 or (size > 2 * length + block and self._fits(index, block + size, True)):
+        same_size = previous is not None and previous.header.size == size
+        if (size and not count) or (previous and same_size and self._shrunk(previous, length)):
             raise BadTrace(f"trace {number} gives {count} samples for {size} bytes")
         if not (yield from window.wait(at + block)):
             raise Short(at + block)
-        strings = self.strings.read(bytes(window.data[at + _BLOCK_BYTES : at + block]))
+        strings = self.strings.read(bytes(window.data[at + BLOCK_BYTES : at + block]))
         step = _channel_step(previous, strings)
         if hunted:
             index = self._regain(at, index, step)
-        if self._fits(index, block + size, True) and size > length:
-            self.padded = True
-        if 0 < size - length < (block if self.padded else 4):
-            length = size
+        self.padded |= size > length and self._fits(index, block + size, True)
         if index == len(self.pointers) - 1:
             self._promise(block + length)
         number = self.numbers[self.pointers[index]]
-        header = _Descriptor(count, codec, strings, index)
+        header = _Descriptor(count, size, codec, strings, index)
         return Span(at, at + block, at + block + length, number, header, step == 1)
+
+    @staticmethod
+    def _shrunk(previous: Span, length: int) -> bool:
+        """Whether samples leave empty a part of the block that the trace before them filled."""
+        return previous.end - previous.data == previous.header.size >= length + 4
+
+    def padding(self, last: Span) -> Waiting[int]:
+        """Bytes that fill the last trace's data block, if they were sent."""
+        spare = last.header.size - (last.end - last.data)
+        if not 0 < spare < (last.header.size if self.padded else 4):
+            return 0
+        whole = yield from self.window.wait(last.end + spare, unless_quiet=True)
+        return spare if whole and not (yield from record_begins(self.window, last.end)) else 0
 
     def _fits(self, index: int, size: int, exactly: bool = False) -> bool:
         """Whether a trace of this size ends by the next pointer."""
@@ -136,9 +149,6 @@ class _Seg2Layout(Layout):
         self.window.promised = (self.window.promised or 0) + place - self.pointers[index]
         self.moved, self.slip = at, at - self.pointers[index]
         return index
-
-    moved = -1
-    """Offset of the last trace that was found out of place."""
 
     def after(self, span: Span) -> int | None:
         index = span.header.index + 1
@@ -163,11 +173,13 @@ def decode(window: Window, overrides: Overrides) -> Waiting[Record]:
     layout = _Seg2Layout(window)
     walk = yield from walk_traces(window, layout)
     damage = walk.damage(layout.count)
+    if walk.end == walk.spans[-1].end:
+        walk.end += yield from layout.padding(walk.spans[-1])
     raw = window.first(walk.end)
     if len(layout.pointers) < layout.count:
         absent = sorted(set(range(1, layout.count + 1)) - set(layout.numbers.values()))
         lost = f"{len(absent)} of {layout.count} traces cannot be found, first trace {absent[0]}"
-        damage.insert(0, Damage(_BLOCK_BYTES + 4 * (absent[0] - 1), "a pointer is wrong", lost))
+        damage.insert(0, Damage(BLOCK_BYTES + 4 * (absent[0] - 1), "a pointer is wrong", lost))
     stored = [
         StoredTrace(
             span.number,
@@ -177,9 +189,9 @@ def decode(window: Window, overrides: Overrides) -> Waiting[Record]:
         )
         for span in sorted(walk.spans, key=lambda span: span.number)
     ]
-    strings_start = _BLOCK_BYTES + max(layout.table_bytes, 4 * layout.count)
+    strings_start = BLOCK_BYTES + max(layout.table_bytes, 4 * layout.count)
     if strings_start > layout.first:
-        strings_start = _BLOCK_BYTES + 4 * layout.count
+        strings_start = BLOCK_BYTES + 4 * layout.count
     strings = layout.strings.read(bytes(take(raw, 0, layout.first)[strings_start:]))
     record = describe(raw, strings, stored, overrides)
     record.damage = tuple(damage)

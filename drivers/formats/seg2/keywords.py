@@ -19,7 +19,7 @@ from drivers.record import Position, Record, Trace, TraceKind
 _NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?", re.ASCII)
 _DECIMAL_COMMA = re.compile(r"\s*[-+]?\d+,\d+(?:[eE][-+]?\d+)?(?:\s+[-+]?\d+(?:,\d+)?)*\s*")
 _METRES_PER = {"ME": 1.0, "M": 1.0, "FE": 0.3048, "FO": 0.3048, "FT": 0.3048, "IN": 0.0254}
-_METRES_PER |= {"CE": 0.01, "CM": 0.01}
+_METRES_PER |= {"CE": 0.01, "CM": 0.01, "MI": 0.001, "MM": 0.001}
 _KINDS: dict[str, TraceKind] = {
     "UPHOLE": "uphole",
     "UP_HOLE": "uphole",
@@ -88,7 +88,7 @@ def describe(
         instrument=instrument,
         source_line=_number(first, "SOURCE_LINE_NUMBER"),
         source_point=_number(first, "SOURCE_STATION_NUMBER"),
-        stack=int(_number(first, "STACK") or 0) or None,
+        stack=int(stack) if 1 <= (stack := _number(first, "STACK") or 0) < 1e6 else None,
         headers=strings,
     )
     _place(record, first, summit_x, notes)

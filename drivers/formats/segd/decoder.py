@@ -10,7 +10,7 @@ from drivers.formats.search import ensure_alone
 from drivers.formats.segd import demultiplexed, multiplexed
 from drivers.formats.segd.header import Header, read_header
 from drivers.formats.segd.makers import add_makers_fields
-from drivers.formats.signatures import SEGD
+from drivers.formats.segd.signature import SEGD
 from drivers.formats.window import Overrides, Waiting, Window
 from drivers.record import Damage, Record, Trace
 
@@ -20,6 +20,8 @@ def decode(window: Window, overrides: Overrides) -> Waiting[Record]:
     if overrides.interval is None and not all(found.interval for found in header.sets):
         raise FormatError("its sample interval is zero; give the interval yourself")
     if header.fields["format_code"].startswith("00"):
+        if not header.fields["base_interval"]:
+            raise FormatError("its scan interval is zero, so that its scans cannot be counted")
         scans = yield from multiplexed.walk_scans(window, header)
         damage = scans.damage
         raw = yield from _through_trailer(window, header, scans.end, damage)
@@ -34,6 +36,7 @@ def decode(window: Window, overrides: Overrides) -> Waiting[Record]:
     fields = header.fields
     numbered = fields.get("source_line") or fields.get("source_point")
     time = _time(header)
+    seismic = next((found for found in header.sets if found.kind == "seismic"), header.sets[0])
     record = Record(
         format="SEG-D",
         traces=traces,
@@ -43,6 +46,7 @@ def decode(window: Window, overrides: Overrides) -> Waiting[Record]:
         source_line=fields["source_line"] if numbered else None,
         source_point=fields["source_point"] if numbered else None,
         source_depth=fields.get("depth_cm", 0) / 100 or None,
+        stack=seismic.fields["vertical_stack"] or None if header.revision else None,
         damage=tuple(damage),
         notes=() if time else ("The header holds no date and time that can be read.",),
         headers=fields,

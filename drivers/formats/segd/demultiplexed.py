@@ -7,11 +7,11 @@ from collections import Counter
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from drivers.formats.limits import MAX_RECORD_BYTES
-from drivers.formats.search import first_start
+from drivers.formats.limits import MAX_RECORD_BYTES, check_claim
+from drivers.formats.search import record_begins
 from drivers.formats.segd.blocks import decimal
-from drivers.formats.segd.header import BLOCK, ChannelSet, Header
-from drivers.formats.signatures import SEGD
+from drivers.formats.segd.header import ChannelSet, Header
+from drivers.formats.segd.signature import BLOCK, SEGD
 from drivers.formats.walk import BadTrace, Layout, Span, Walk, walk_traces
 from drivers.formats.window import Bytes, Short, Waiting, Window, is_padding
 from drivers.record import Trace
@@ -85,8 +85,10 @@ class _TraceLayout(Layout):
         number = self._number(channel_set, trace_number, hunted)
         if hunted and (number is None or (number < expected and self.header.revision < 3)):
             raise BadTrace
-        count = self._stated_count(at, size) or self.lengths.get(channel_set)
-        if count is None:
+        stated, count = self._stated_count(at, size), self.lengths.get(channel_set)
+        if stated and stated != count:
+            count = yield from self._confirmed(at + size, stated, channel_set)
+        elif count is None:
             count = yield from self._measure(at, size, channel_set, hunted)
         end = at + size + self.header.codec.length(count)
         if count == 0 or end > MAX_RECORD_BYTES:
@@ -97,6 +99,7 @@ class _TraceLayout(Layout):
         if hunted or channel_set not in self.lengths:
             self.lengths.setdefault(channel_set, count)
             self.head_bytes = size
+            check_claim(channel_set.channels * (end - at))
             self._promise(end, number or expected)
         head = _Head(channel_set, trace_number, count)
         return Span(at, at + size, end, number or expected, head, number == expected > 1)
@@ -147,6 +150,23 @@ class _TraceLayout(Layout):
         low, high = (24, 28) if self.header.revision == 3 else (7, 10)
         extension = at + _TRACE_HEADER
         return int.from_bytes(self.window.data[extension + low : extension + high])
+
+    def _confirmed(self, data: int, stated: int, channel_set: ChannelSet) -> Waiting[int]:
+        """A trace's own count of samples, unless what follows shows that it is corrupt."""
+        window, usual = self.window, self.lengths.get(channel_set)
+        implied = {usual} if usual else {channel_set.samples, channel_set.samples + 1}
+        if stated in implied:
+            return stated
+        for count in sorted({stated, *(n for n in implied if usual or 1 < n < stated)}):
+            end = data + self.header.codec.length(count)
+            if not usual and count == stated:
+                break
+            yield from window.wait(end + _TRACE_HEADER, unless_quiet=self.found + 1 >= self.count)
+            if self._is_header(end) or len(window.data) == end + self.header.trailer_bytes:
+                return count
+            if (yield from record_begins(window, end + self.header.trailer_bytes)):
+                return count
+        return usual or stated
 
     def _measure(self, at: int, size: int, channel_set: ChannelSet, hunted: bool) -> Waiting[int]:
         """Find a set's samples per trace from where the next headers stand."""
@@ -209,13 +229,9 @@ class _TraceLayout(Layout):
         yield from window.wait(short)
         if not (yield from window.wait(long, unless_quiet=True)):
             return self._whole_groups(min(tries))
-        while True:
-            start = first_start(window.data, short, short + 1, final=window.ended or window.quiet)
-            if start is None or start[1]:
-                break
-            yield len(window.data) + 1
+        another = yield from record_begins(window, short)
         rest = window.data[short : long + 1]
-        stops = start is not None or (len(rest) > long - short and is_padding(rest))
+        stops = another or (len(rest) > long - short and is_padding(rest))
         return self._whole_groups(min(tries) if stops else max(tries))
 
     def after(self, span: Span) -> int | None:

@@ -10,11 +10,11 @@ from drivers.errors import FormatError
 from drivers.formats.limits import check_claim
 from drivers.formats.samples import Codec
 from drivers.formats.segd import blocks
+from drivers.formats.segd.signature import BLOCK
 from drivers.formats.segd.words import CODECS
 from drivers.formats.window import Bytes, take
 from drivers.record import TraceKind
 
-BLOCK = 32
 _KINDS: dict[int, TraceKind] = {0x10: "seismic", 0x11: "seismic", 0x20: "time-break"}
 _KINDS[0x30] = "uphole"
 _UNKNOWN_TRAILER = 0xFFFFFFFF

@@ -11,8 +11,8 @@ import numpy as np
 from drivers.errors import FormatError
 from drivers.formats.limits import check_claim
 from drivers.formats.search import ensure_alone, first_start
-from drivers.formats.segd.header import BLOCK, ChannelSet, Header
-from drivers.formats.signatures import SEGD
+from drivers.formats.segd.header import ChannelSet, Header
+from drivers.formats.segd.signature import BLOCK, SEGD
 from drivers.formats.window import Waiting, Window
 from drivers.record import Damage, Trace
 
@@ -24,6 +24,8 @@ _CLOCK_WRAP = 1 << 24
 _SCAN = re.compile(rb"\xff(?=\xff\xff[\x00-\xfe]...\x00)", re.S)
 # Step is given up for lost when no scan turns up in this many scans' worth of bytes.
 _HUNT_SCANS = 64
+# Lost scans are filled in up to this many bytes, plus as many as were received.
+_MOST_FILLED = 1 << 16
 
 
 @dataclass
@@ -100,11 +102,13 @@ def _regain(
     limit = at + min(_HUNT_SCANS, promised - place) * scans.size
     yield from window.wait(limit, unless_quiet=True)
     another = first_start(window.data, last + 1, min(limit, len(window.data)), final=True)
+    filled = place + 1 - len(scans.places)
+    most = min(promised - place, (at + _MOST_FILLED) // scans.size - filled)
     for match in _SCAN.finditer(window.data, last + 1, another[0] if another else limit):
         found = match.start()
         ticks = (_clock(window, found) - _clock(window, last)) % _CLOCK_WRAP
         steps = ticks / (interval * _TICKS_PER_SECOND)
-        if 1 <= round(steps) <= promised - place and abs(steps - round(steps)) < 0.1:
+        if 1 <= round(steps) <= most and abs(steps - round(steps)) < 0.1:
             first_lost = place + 1
             if found - last != round(steps) * scans.size:
                 first_lost = scans.places.pop()

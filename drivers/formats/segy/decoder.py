@@ -7,8 +7,8 @@ from typing import Any
 from drivers.errors import FormatError
 from drivers.formats import samples
 from drivers.formats.segy import fields
+from drivers.formats.segy.signature import HEADER_BYTES, SEGY, TEXT_BYTES, segy_order
 from drivers.formats.segy.traces import FileHeader, decode_shot
-from drivers.formats.signatures import SEGY, SEGY_HEADER_BYTES, SEGY_TEXT_BYTES, segy_order
 from drivers.formats.window import Bytes, Overrides, Waiting, Window, take
 from drivers.record import Record
 
@@ -26,8 +26,8 @@ def decode(window: Window, overrides: Overrides) -> Waiting[Record]:
 
 def _file_header(data: Bytes) -> FileHeader:
     order = segy_order(data) or ">"
-    take(data, 0, SEGY_HEADER_BYTES)
-    binary: dict[str, Any] = fields.unpack("binary", order, data, SEGY_TEXT_BYTES)
+    take(data, 0, HEADER_BYTES)
+    binary: dict[str, Any] = fields.unpack("binary", order, data, TEXT_BYTES)
     # Revision 1 made one 16-bit number of the two bytes, which a little-endian writer swaps.
     revision = binary["major_revision"] or binary["minor_revision"]
     header = FileHeader(SEGY, order, _codec(binary["sample_format"], order), fields=binary)
@@ -39,8 +39,8 @@ def _file_header(data: Bytes) -> FileHeader:
         if 0 < binary["extra_trace_headers"] < 256:
             header.trace_header_bytes *= 1 + binary["extra_trace_headers"]
     extended = _extended_texts(data, binary["extended_text_headers"])
-    header.size = SEGY_HEADER_BYTES + SEGY_TEXT_BYTES * len(extended)
-    binary["text"] = "\n".join([_text(data[:SEGY_TEXT_BYTES]), *extended]).strip()
+    header.size = HEADER_BYTES + TEXT_BYTES * len(extended)
+    binary["text"] = "\n".join([_text(data[:TEXT_BYTES]), *extended]).strip()
     return header
 
 
@@ -58,11 +58,11 @@ def _extended_texts(data: Bytes, stated: int) -> list[str]:
     """Old files hold anything in the field that counts these, so each must look like text."""
     texts: list[str] = []
     while len(texts) < (_MOST_TEXT_HEADERS if stated == -1 else min(stated, _MOST_TEXT_HEADERS)):
-        at = SEGY_HEADER_BYTES + SEGY_TEXT_BYTES * len(texts)
+        at = HEADER_BYTES + TEXT_BYTES * len(texts)
         opening = take(data, at, 2 * _CARD)
-        if 0 in opening.rstrip(b"\0") and any(opening[114:116]):
+        if 0 in opening.rstrip(b"\0") and any(opening[:116]):
             break
-        texts.append(_text(take(data, at, SEGY_TEXT_BYTES)))
+        texts.append(_text(take(data, at, TEXT_BYTES)))
         if stated == -1 and "endtext" in texts[-1].lower():
             break
     return texts

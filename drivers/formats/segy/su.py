@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+from drivers.errors import FormatError
 from drivers.formats.samples import plain
+from drivers.formats.segy.signature import SU, su_order
 from drivers.formats.segy.traces import FileHeader, decode_shot
-from drivers.formats.signatures import SU, su_order
 from drivers.formats.window import Overrides, Waiting, Window
 from drivers.record import Record
 
 
 def decode(window: Window, overrides: Overrides) -> Waiting[Record]:
-    order = yield from window.attempt(lambda: su_order(window.data, final=window.ended))
-    header = FileHeader(SU, order or "<", plain((order or "<") + "f4"))
+    order = yield from window.attempt(lambda: su_order(window.data, window.ended or window.quiet))
+    if order is None:
+        raise FormatError("no trace header follows its first trace")
+    header = FileHeader(SU, order, plain(order + "f4"))
     return (yield from decode_shot(window, header, overrides))

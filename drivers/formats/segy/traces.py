@@ -8,11 +8,13 @@ from typing import Any
 
 from drivers.errors import FormatError
 from drivers.formats.dates import from_day_of_year
+from drivers.formats.format import Format
 from drivers.formats.limits import MAX_RECORD_BYTES
 from drivers.formats.samples import Codec
-from drivers.formats.search import first_start
+from drivers.formats.search import record_begins
 from drivers.formats.segy import fields
-from drivers.formats.signatures import SEGY, SEGY_TRACE_HEADER_BYTES, Format
+from drivers.formats.segy.sequel import Sequel
+from drivers.formats.segy.signature import COUNTS, HEADER_BYTES, SEGY, is_trace_header
 from drivers.formats.walk import BadTrace, Layout, Span, walk_traces
 from drivers.formats.window import Overrides, Short, Waiting, Window, is_padding
 from drivers.record import Position, Record, Trace, TraceKind
@@ -20,7 +22,6 @@ from drivers.record import Position, Record, Trace, TraceKind
 _KINDS: dict[int, TraceKind] = {4: "time-break", 5: "uphole"}
 # Unknown, seismic, dead, and the pressure and multicomponent sensors of revision 1.
 _SEISMIC_CODES = {0, 1, 2, *range(11, 18)}
-_COUNT_AT = 114
 _RECORD_NUMBER = slice(8, 12)
 _FOOT = 0.3048
 
@@ -34,7 +35,7 @@ class FileHeader:
     codec: Codec
     size: int = 0
     """Bytes before the first trace."""
-    trace_header_bytes: int = SEGY_TRACE_HEADER_BYTES
+    trace_header_bytes: int = fields.TRACE_HEADER_BYTES
     samples: int = 0
     interval: float = 0.0
     fields: dict[str, Any] = field(default_factory=dict)
@@ -42,7 +43,7 @@ class FileHeader:
 
 class _ShotLayout(Layout):
     count = None
-    marker_offset = _COUNT_AT
+    marker_offset = COUNTS.start
 
     def __init__(self, window: Window, header: FileHeader) -> None:
         self.window, self.header = window, header
@@ -51,6 +52,8 @@ class _ShotLayout(Layout):
         self.opening: Span | None = None
         self.counts = b""
         """The sample count and interval of the first trace, as bytes."""
+        self.announced = False
+        """The header of another shot's first trace has come."""
         stated = window.data[3220:3222] if header.format is SEGY else b""
         self.marker = re.compile(re.escape(bytes(stated)) if any(stated) else b"(?!)")
 
@@ -61,11 +64,18 @@ class _ShotLayout(Layout):
                 return None
             raise Short(end)
         head = fields.unpack(self.table, self.header.order, window.data, at)
-        counts = bytes(window.data[at + _COUNT_AT : at + _COUNT_AT + 4])
+        raw = window.data[at:end]
+        counts = bytes(raw[COUNTS])
+        strange = counts != self.counts or not any(counts)
+        if previous and strange and not hunted and (yield from self._file_begins(at)):
+            return None
+        if hunted and not is_trace_header(raw, self.header.order):
+            raise BadTrace
         count = yield from self._count(at, head, counts)
-        if hunted and not _is_sane(head, previous):
+        if hunted and not (yield from self._borne_out(end, count, head, previous)):
             raise BadTrace
         if previous and self.opening and _begins_a_shot(head, previous, self.opening):
+            self.announced = not hunted
             return None
         size = end - at + self.header.codec.length(count)
         if at + size > MAX_RECORD_BYTES:
@@ -83,6 +93,25 @@ class _ShotLayout(Layout):
             expected += self.header.fields.get("auxiliary_traces", 0)
             window.promised = at + expected * size if expected > 1 else None
         return span
+
+    def _file_begins(self, at: int) -> Waiting[bool]:
+        """Whether the header of another SEG-Y file stands here, whatever its text."""
+        reach = at + HEADER_BYTES + fields.TRACE_HEADER_BYTES
+        if is_trace_header(self.window.data[at : at + COUNTS.start], self.header.order):
+            return False
+        whole = yield from self.window.wait(reach, unless_quiet=True)
+        return whole and SEGY.resembles(self.window.data[at:reach], True)
+
+    def _borne_out(
+        self, data: int, count: int, head: dict[str, int], previous: Span | None
+    ) -> Waiting[bool]:
+        """Whether a header found among damage is of the last one's shot, or leads to another."""
+        if previous and head["field_record"] == previous.header["field_record"] != 0:
+            return True
+        after = data + self.header.codec.length(count)
+        yield from self.window.wait(after + COUNTS.stop, unless_quiet=True)
+        following = self.window.data[after : after + COUNTS.stop][COUNTS]
+        return len(self.window.data) == after or bool(self.marker.match(following))
 
     def _is_not_ours(self, part: bytes | bytearray, previous: Span) -> bool:
         """Whether the last few bytes are something other than a cut-off trace of this shot."""
@@ -104,16 +133,19 @@ class _ShotLayout(Layout):
             if own or usual:
                 return usual or own
             raise BadTrace("no header gives the number of samples")
-        if self.opening and not (own and head["interval_us"] and _is_sane(head, None)):
+        coded = is_trace_header(window.data[at : at + COUNTS.start], self.header.order)
+        if self.opening and not (own and head["interval_us"] and coded):
             raise unreadable
-        for count in filter(None, (own, usual)):
+        known = self.opening.header["samples"] if self.opening else usual
+        for count in sorted({own, known} - {0}):
             after = at + self.header.trace_header_bytes + self.header.codec.length(count)
-            yield from window.wait(after + _COUNT_AT + 4, unless_quiet=True)
-            following = window.data[after + _COUNT_AT : after + _COUNT_AT + 4]
-            if len(window.data) == after or following[2:] == counts[2:]:
+            yield from window.wait(after + COUNTS.stop, unless_quiet=True)
+            following = window.data[after : after + COUNTS.stop]
+            if len(window.data) == after or (yield from record_begins(window, after)):
                 return count
-            if first_start(window.data, after, min(after + 1, len(window.data)), final=True):
-                return count
+            if len(following) == COUNTS.stop and is_trace_header(following, self.header.order):
+                if following[COUNTS] == counts or following[COUNTS][2:] == counts[2:] != b"\0\0":
+                    return count
         if self.opening:
             raise unreadable
         return usual
@@ -123,12 +155,6 @@ class _ShotLayout(Layout):
 
     def in_step(self, previous: Span, at: int) -> bool:
         return at >= previous.end and (at - previous.end) % (previous.end - previous.start) == 0
-
-
-def _is_sane(head: dict[str, int], previous: Span | None) -> bool:
-    if previous and head["coordinate_unit"] != previous.header["coordinate_unit"]:
-        return False
-    return 0 <= head["coordinate_unit"] <= 4 and -1 <= head["trace_kind"] < 256
 
 
 def _begins_a_shot(head: dict[str, int], previous: Span, opening: Span) -> bool:
@@ -154,10 +180,16 @@ def _kind(head: dict[str, int]) -> TraceKind:
 
 def decode_shot(window: Window, header: FileHeader, overrides: Overrides) -> Waiting[Record]:
     """The next shot of a file. Its bytes begin with the file header."""
-    walk = yield from walk_traces(window, _ShotLayout(window, header))
+    layout = _ShotLayout(window, header)
+    # The header has passed its test, and a blank one would pass again a byte further on.
+    window.sound = max(window.sound, header.size)
+    walk = yield from walk_traces(window, layout)
     damage = walk.damage(None)
     raw = window.first(walk.end)
-    window.shared = raw[: header.size]
+    stride = walk.spans[-1].end - walk.spans[-1].start
+    window.sequel = Sequel(
+        header.format, raw[: header.size], header.order, layout.counts, stride, layout.announced
+    )
     unit = _FOOT if header.fields.get("length_unit") == fields.FEET else 1.0
     traces = [_trace(raw, span, header, overrides) for span in walk.spans]
     first = next((t for t in traces if t.kind == "seismic"), traces[0]).headers
@@ -170,6 +202,7 @@ def decode_shot(window: Window, header: FileHeader, overrides: Overrides) -> Wai
         source_point=float(first["source_point"]) or None,
         source_depth=_scaled(first["source_depth"], first["elevation_scalar"]) * unit or None,
         uphole_time=_seconds(first["source_uphole_time"], first) or None,
+        stack=max(first["vertical_stack"], 0) or None,
         damage=tuple(damage),
         headers=header.fields,
     )

@@ -1,8 +1,9 @@
-"""The BISON-2 format, which Bison 5000 seismographs send down an RS-232 line."""
+"""A Bison record: lines of text, then each channel's samples."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
 
@@ -10,12 +11,12 @@ import numpy as np
 
 from drivers.errors import FormatError
 from drivers.formats import samples
+from drivers.formats.bison.signature import BISON, NAME_BYTES
 from drivers.formats.dates import full_year
 from drivers.formats.limits import check_claim
 from drivers.formats.search import ensure_alone
-from drivers.formats.signatures import BISON
 from drivers.formats.walk import Span, Walk
-from drivers.formats.window import Bytes, Overrides, Short, Waiting, Window
+from drivers.formats.window import Bytes, Overrides, Overrun, Short, Waiting, Window
 from drivers.record import Record, Trace
 
 _ITEMS = (
@@ -85,6 +86,7 @@ def decode(window: Window, overrides: Overrides) -> Waiting[Record]:
         file_number=None if number is None else int(number),
         time=_time(fields["date"]),
         instrument=f"Bison {fields['model']}".strip(),
+        stack=int(_number(traces[0].headers, "stack") or 0) or None,
         damage=tuple(damage),
         headers=fields,
     )
@@ -104,7 +106,13 @@ def _walk(window: Window, start: int, length: int) -> Waiting[Walk]:
     promised = window.promised or start
     whole = yield from window.wait(promised)
     walk = Walk(end=min(promised, len(window.data)))
-    yield from ensure_alone(window, walk.end, BISON)
+    try:
+        yield from ensure_alone(window, walk.end, BISON)
+    except Overrun as overrun:
+        # A last sample that reads as text is no part of the next record's short file number.
+        overlap = window.data[overrun.offset : walk.end]
+        if not whole or len(overlap) >= NAME_BYTES or overlap.replace(b" ", b"0").isdigit():
+            raise
     for number, at in enumerate(range(start, walk.end - length + 1, length), 1):
         walk.spans.append(Span(at, at, at + length, number, None))
     if not whole:
@@ -112,7 +120,7 @@ def _walk(window: Window, start: int, length: int) -> Waiting[Walk]:
     return walk
 
 
-def _number(fields: dict[str, Any], name: str) -> float | None:
+def _number(fields: Mapping[str, Any], name: str) -> float | None:
     match = _NUMBER.search(fields.get(name, ""))
     return float(match[0][:15]) if match else None
 

@@ -1,0 +1,134 @@
+"""Bytes from a file, a gzip file or a tape device, read forwards only."""
+
+from __future__ import annotations
+
+import errno
+import os
+import re
+import stat
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import BinaryIO, NamedTuple
+
+from drivers.errors import DriverError
+
+# A tape drive hands over one block for each read, if the read has room for it.
+_READ_BYTES = 1 << 20
+_TAPE_DEVICE = re.compile(r".*/(?:e?n?r?(?:st|sa|mt)\d+[a-z.\d]*|rmt/\w+|tape)")
+_WINDOWS_PORT = re.compile(r"(?:\\\\\.\\)?COM\d+:?", re.IGNORECASE)
+GZIP = b"\x1f\x8b\x08"
+
+
+class Block(NamedTuple):
+    """Bytes and their offset in the file. No bytes make a file mark."""
+
+    data: bytes
+    offset: int
+    fault: str | None = None
+
+
+def open_source(path: str | os.PathLike[str]) -> BinaryIO:
+    """Open a file or a tape device. Never a serial port: opening one can fire a shot."""
+    is_port = os.name == "nt" and _WINDOWS_PORT.fullmatch(os.fspath(path))
+    if is_port or (
+        stat.S_ISCHR(Path(path).stat().st_mode)
+        and not _TAPE_DEVICE.fullmatch(Path(path).resolve().as_posix())
+    ):
+        raise DriverError(
+            f"{path}: this is a device, and not a tape drive. For a serial port, use "
+            "'timebreak listen --port'."
+        )
+    return Path(path).open("rb", buffering=0)
+
+
+def file_blocks(file: BinaryIO) -> Iterator[bytes]:
+    """All that a file holds. On tape an empty read is a file mark, and two end the data."""
+    read, marked = getattr(file, "read1", file.read), False
+    while True:
+        try:
+            data = read(_READ_BYTES)
+        except OSError as error:
+            if marked and error.errno in (errno.EIO, errno.ENOSPC):
+                return  # Blank tape after a single mark.
+            raise
+        if isinstance(data, str):
+            raise TypeError("Records are bytes: open the file with mode 'rb'.")
+        if data and marked:
+            yield b""
+        if data:
+            yield data
+        elif marked:
+            return
+        marked = not data
+
+
+def gunzip(pieces: Iterator[Block]) -> Iterator[bytes]:
+    """The contents of a gzip file, as far as they are intact."""
+    unpacker = zlib.decompressobj(wbits=31)
+    for data, _, _ in pieces:
+        while data:
+            if unpacker.eof:
+                if not data.strip(b"\0"):
+                    break
+                unpacker = zlib.decompressobj(wbits=31)
+            try:
+                unpacked = unpacker.decompress(data, _READ_BYTES)
+            except zlib.error as error:
+                raise OSError(errno.EIO, "its gzip compression is corrupt") from error
+            if unpacked:
+                yield unpacked
+            data = unpacker.unused_data if unpacker.eof else unpacker.unconsumed_tail
+    if rest := unpacker.flush():
+        yield rest
+    if not unpacker.eof:
+        raise OSError(errno.EIO, "its gzip compression is cut off")
+
+
+class Lookahead:
+    """Pieces of a stream, with a view of the bytes not yet taken.
+
+    A read error ends the stream, so that what came before is still decoded; `error` keeps it.
+    """
+
+    def __init__(self, pieces: Iterator[bytes]) -> None:
+        self._pieces = pieces
+        self._data = b""
+        self._taken = 0
+        self._marked = False
+        self.offset = 0
+        self.error: OSError | None = None
+
+    def _next(self) -> bytes | None:
+        try:
+            return next(self._pieces, None)
+        except OSError as error:
+            self.error = error
+            return None
+
+    def peek(self, at: int, size: int) -> bytes:
+        """`size` bytes from `at` bytes ahead; fewer at the end or at a file mark."""
+        if (missing := self._taken + at + size - len(self._data)) > 0:
+            parts = []
+            while missing > 0 and not self._marked and (piece := self._next()) is not None:
+                parts.append(piece)
+                missing -= len(piece)
+                self._marked = not piece
+            if parts:
+                rest = self._data[self._taken :]
+                self._data, self._taken = b"".join([rest, *parts] if rest else parts), 0
+        return self._data[self._taken + at : self._taken + at + size]
+
+    def skip(self, size: int) -> None:
+        self._taken += size
+        self.offset += size
+
+    def blocks(self) -> Iterator[Block]:
+        """The rest, as it comes."""
+        piece, self._data = self._data[self._taken :], b""
+        for held in [piece] * bool(piece) + [b""] * self._marked:
+            yield Block(held, self.offset)
+            self.offset += len(held)
+        while (following := self._next()) is not None:
+            yield Block(following, self.offset)
+            self.offset += len(following)
