@@ -14,9 +14,7 @@ from processing.findings import Finding
 # A few picks are found in any noise.
 _FEWEST_PICKED = 0.15
 # A trace has begun to move if it opens at this share of its loudest cycle.
-_MOVING = 0.03
-# Nearer than this, a geophone may well move in the first sample.
-_AT_THE_SHOT = 0.5
+_MOVING = 0.005
 _FEWEST_CUT_OFF = 2
 
 
@@ -57,12 +55,14 @@ def _holds_a_shot(reading: ShotReading, picked: float) -> bool:
 def under_way(reading: ShotReading, left_out: np.ndarray) -> np.ndarray:
     """The traces around the shot that were moving already when the record began."""
     level = np.where(left_out, 0, reading.level)
-    background = min(median(reading.opening[~left_out]), median(reading.quiet[~left_out]))
-    moving = ~left_out & (reading.opening > _MOVING * level) & (reading.opening > 20 * background)
+    background = median(reading.stirring[~left_out])
+    moving = (reading.stirring > _MOVING * level) & (reading.stirring > 20 * background)
+    moving &= ~left_out
     moving &= level > 0.1 * level.max()
     # A wave passes through zero, so a trace between two that move is moving too.
     moving[1:-1] |= moving[:-2] & moving[2:]
-    return moving & ~((reading.offsets < _AT_THE_SHOT) & (moving.sum() == 1) & (reading.start >= 0))
+    # One by itself is a fault of that channel, or a geophone right at the shot.
+    return moving & (np.r_[False, moving[:-1]] | np.r_[moving[1:], False])
 
 
 def lost_arrivals(

@@ -1,4 +1,4 @@
-"""Faults of single channels: dead, noisy, humming, clipped, reversed or swapped."""
+"""Faults of single channels: dead, noisy, humming or clipped."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from processing.checks.reading import ShotReading
 from processing.checks.robust import beside, median, row_medians
 from processing.checks.tolerances import Tolerances
 from processing.checks.wording import geophones_are, its
-from processing.findings import Correction, Finding, Severity
+from processing.findings import Finding, Severity
 
 # A trace whose loudest cycle is under this multiple of its quietest holds no shot.
 FEATURELESS = 3.0
@@ -19,12 +19,8 @@ FEATURELESS = 3.0
 _CLEAR = 5.0
 # Hum must be this share of the amplitude of the noise to be named as its cause.
 _MOSTLY_HUM = 0.7
-# Links of sound traces seldom match below 0, nor those of reversed ones above this.
-_UPSIDE_DOWN = -0.25
-_LONGEST_RUN = 3
-# A swap must leave this share of the mismatch at most, and the links must then match this well.
-_SWAP_LEAVES = 0.7
-_SWAP_MATCH = 0.45
+# Noise under this share of a trace's loudest cycle harms nothing, and over this spoils the trace.
+_HARMLESS, _SPOILING = 0.01, 0.12
 _AROUND = (-4, -3, -2, -1, 1, 2, 3, 4)
 _TINY = 1e-30
 
@@ -43,53 +39,56 @@ class Health:
 def channel_health(reading: ShotReading, tolerances: Tolerances) -> Health:
     """Compare each trace's amplitudes with its neighbours'."""
     flat = reading.level == 0
-    # Noise that lasts through the record is the channel's; a burst before the shot is not.
-    noise = np.fmin(reading.noise, 3 * reading.quiet)
-    noise[flat] = np.nan
-    loud = noise > tolerances.noise_level * _usual_noise(noise)
-    loud &= np.isfinite(reading.noise) | (reading.level < 10 * reading.quiet)
-    dead = flat | _silent(reading, flat | loud, tolerances)
+    noise = np.where(flat, np.nan, _lasting_noise(reading))
+    usual = tolerances.noise_level * _usual(noise)
     drowned = ~(reading.signal > _CLEAR * noise)
-    humming = ~dead & (reading.hum > _MOSTLY_HUM * reading.quiet) & (noise > reading.hum / 2)
-    humming &= loud | (drowned & (reading.hum > reading.signal / 3))
-    noisy = loud & ~dead & ~humming
-    return Health(dead, noisy, humming, dead | (loud & drowned))
+    harmful = drowned | (noise > _HARMLESS * reading.level)
+    # Beside the shot a trace rings on and its pick may be late, but it opens as quietly as any.
+    loud = harmful & (noise > usual) & (reading.opening > 0.4 * usual)
+    loud &= np.isfinite(reading.noise) | (reading.level < 2 * FEATURELESS * reading.quiet)
+    humming = harmful & (reading.hum > _MOSTLY_HUM * reading.quiet) & (noise > reading.hum / 2)
+    humming &= (noise > usual) | (drowned & (reading.hum > reading.signal / 3))
+    dead = flat | _silent(reading, flat, median(noise), tolerances)
+    loud, humming = loud & ~dead & ~humming, humming & ~dead
+    ruined = (noise > _SPOILING * reading.level) | np.isnan(reading.picks.times)
+    return Health(dead, loud, humming, dead | ((loud | humming) & ruined))
 
 
-def _usual_noise(noise: np.ndarray) -> np.ndarray:
+def _lasting_noise(reading: ShotReading) -> np.ndarray:
+    """Noise that lasts through the record is the channel's; a burst before the shot is not."""
+    return np.fmin(reading.noise, 3 * reading.quiet)
+
+
+def _usual(noise: np.ndarray) -> np.ndarray:
     """The neighbours' noise, but no less than the spread's."""
     return np.fmax(row_medians(beside(noise, *_AROUND)), median(noise))
 
 
-def _silent(reading: ShotReading, left_out: np.ndarray, tolerances: Tolerances) -> np.ndarray:
+def _silent(
+    reading: ShotReading, left_out: np.ndarray, background: float, tolerances: Tolerances
+) -> np.ndarray:
     """Traces far weaker than those beside them, or weaker and with no sign of the shot."""
-    level = np.where(left_out, np.nan, reading.level)
     contrast = reading.level / (reading.quiet + _TINY)
-    silent = np.zeros(len(level), bool)
-    # A run of dead traces is found from its ends inward.
-    for _ in range(len(level)):
-        around = _weaker_side(np.where(silent, np.nan, level))
-        lively = _weaker_side(np.where(silent | left_out, np.nan, contrast)) > 2 * FEATURELESS
-        found = reading.level < tolerances.dead_level * around
-        found |= lively & (contrast < FEATURELESS) & (reading.level < 0.4 * around)
-        found |= _cut_off(np.where(silent, np.nan, level), tolerances.dead_level)
-        if not (found & ~silent).any():
-            break
-        silent |= found
-    return silent
+    blank = contrast < FEATURELESS * np.where(np.isnan(reading.picks.times), 2, 1)
+    left_out = left_out | (reading.clipped & (reading.level > 5 * background))
+    level = np.where(left_out, np.nan, reading.level)
+    live = np.where(blank, np.nan, level)
+    lively = _weaker_side(np.where(np.isnan(live), np.nan, contrast)) > 1.5 * FEATURELESS
+    silent = blank & lively & (level < 0.3 * _weaker_side(live))
+    silent |= _cut_off(np.where(silent, np.nan, level), reading.match, tolerances.dead_level)
+    return silent | (level < tolerances.dead_level * _weaker_side(np.where(silent, np.nan, level)))
 
 
 def _weaker_side(values: np.ndarray) -> np.ndarray:
-    """The lesser of the nearest known values before and after each; at an end, a median."""
+    """The least of the nearest known values before and after each."""
     known = np.flatnonzero(np.isfinite(values))
-    padded = np.r_[np.nan, np.nan, np.nan, values[known], np.nan, np.nan, np.nan]
+    padded = np.r_[np.nan, values[known], np.nan]
     index = np.arange(len(values))
-    before = np.searchsorted(known, index)[:, None] + [2, 1, 0]
-    after = np.searchsorted(known, index, side="right")[:, None] + [3, 4, 5]
-    return np.fmin(row_medians(padded[before]), row_medians(padded[after]))
+    before, after = np.searchsorted(known, index), np.searchsorted(known, index, side="right") + 1
+    return np.fmin(padded[before], padded[after])
 
 
-def _cut_off(level: np.ndarray, share: float) -> np.ndarray:
+def _cut_off(level: np.ndarray, match: np.ndarray, share: float) -> np.ndarray:
     """Traces below a cliff in level that no falling-off with distance makes: a parted cable."""
     known = np.flatnonzero(np.isfinite(level))
     below = np.zeros(len(level), bool)
@@ -97,8 +96,11 @@ def _cut_off(level: np.ndarray, share: float) -> np.ndarray:
         values = level[rows]
         upper = np.minimum(values[:-2], values[1:-1])
         for cliff in np.flatnonzero(values[2:] < share * upper / 2):
-            low = values[cliff + 2 :] < share * upper[cliff]
-            below[rows[cliff + 2 :][np.logical_and.accumulate(low)]] = True
+            run = rows[cliff + 2 :][
+                np.logical_and.accumulate(values[cliff + 2 :] < share * upper[cliff])
+            ]
+            # A cable that goes on to another line is faint too, but waves run along it.
+            below[run] |= len(run) < 5 or not median(match[run]) > 0.6
     return below
 
 
@@ -131,8 +133,8 @@ def channels_of(reading: ShotReading, rows: np.ndarray | Sequence[int]) -> tuple
 
 def _noise_finding(reading: ShotReading, health: Health, rows: np.ndarray) -> Finding:
     channels = channels_of(reading, rows)
-    noise = np.fmin(reading.noise, 3 * reading.quiet)
-    ratio = median((noise / (_usual_noise(noise) + _TINY))[rows])
+    noise = _lasting_noise(reading)
+    ratio = median((noise / (_usual(noise) + _TINY))[rows])
     numbers = {"noise_ratio": ratio}
     message = f"{geophones_are(channels)} noisy"
     action = f"replant {'them' if len(channels) > 1 else 'it'} and check {its(channels, 'clip')}"
@@ -165,98 +167,6 @@ def _clip_finding(reading: ShotReading, clipped: np.ndarray) -> Finding:
         message=f"{geophones_are(channels)} clipped" + (" near the shot" if usual else ""),
         action="" if usual else "lower the gain if later arrivals matter",
         channels=channels,
-    )
-
-
-def wiring_findings(reading: ShotReading, health: Health) -> list[Finding]:
-    """Reversed and swapped channels, from the links between neighbouring traces."""
-    order = reading.order
-    bad = health.spoilt[order]
-    match = np.where(bad | np.roll(bad, -1), np.nan, reading.match)
-    likeness = np.where(bad, np.nan, reading.picks.likeness[order])
-    swaps = _swaps(match, reading.swapped_match)
-    runs = _reversed_runs(match, likeness)
-    # Either fault upsets the links that show the other, so the better account of them wins.
-    turned = match * np.where(runs != np.roll(runs, -1), -1, 1)
-    findings = []
-    for first in swaps:
-        links = slice(max(0, first - 1), first + 2)
-        if runs[first : first + 2].any() and _mean(turned[links]) > reading.swapped_match[first]:
-            continue
-        runs[max(0, first - 1) : first + 3] = False
-        findings.append(_swap_finding(reading, first))
-    if runs.any():
-        channels = channels_of(reading, order[runs])
-        findings.append(
-            Finding(
-                code="reversed-polarity",
-                severity="warn",
-                message=f"{geophones_are(channels)} reversed",
-                action=f"turn {its(channels, 'clip')} round",
-                channels=channels,
-                numbers={"match": _mean(match[runs != np.roll(runs, -1)])},
-                correction=Correction(flip=channels),
-            )
-        )
-    return findings
-
-
-def _mean(values: np.ndarray) -> float:
-    known = values[np.isfinite(values)]
-    return float(known.mean()) if len(known) else 0.0
-
-
-def _swaps(match: np.ndarray, swapped_match: np.ndarray) -> list[int]:
-    links = beside(match, -1, 0, 1)
-    kept = np.nansum(links, axis=1) / np.maximum(np.isfinite(links).sum(axis=1), 1)
-    # The margin keeps links that match almost perfectly either way from deciding anything.
-    left = (1.03 - swapped_match) / (1.03 - kept)
-    whole = np.isfinite(links).sum(axis=1) == np.r_[2, np.full(len(match), 3)][: len(match)]
-    whole[-2:-1] = np.isfinite(links[-2:-1, :2]).all()
-    likely = whole & (left < _SWAP_LEAVES) & (swapped_match > _SWAP_MATCH)
-    swaps: list[int] = []
-    for first in sorted(np.flatnonzero(likely).tolist(), key=lambda row: left[row]):
-        if all(abs(first - other) > 2 for other in swaps):
-            swaps.append(first)
-    return sorted(swaps)
-
-
-def _reversed_runs(match: np.ndarray, likeness: np.ndarray) -> np.ndarray:
-    """Traces, or runs of them, whose links to the rest are upside down at both ends."""
-    count = len(match)
-    turned = np.zeros(count, bool)
-    into = np.r_[np.nan, match]
-    edges = [0, *np.flatnonzero(into < 0.2).tolist(), count]
-    edges = sorted({*edges, *np.flatnonzero(np.isnan(into)).tolist()})
-    trials = []
-    for index, first in enumerate(edges):
-        for last in edges[index + 1 : index + 1 + _LONGEST_RUN]:
-            ends = into[[first, last]]
-            inside = _mean(into[first + 1 : last])
-            if np.isnan(ends).all() or 2 * (last - first) > count or inside < 0:
-                continue
-            # The first cycle is a second witness, and matters most where one link is missing.
-            witnesses = np.nan_to_num([*ends, 0.6 * _mean(likeness[first:last])])
-            score = witnesses.sum() / 2.6
-            if score < _UPSIDE_DOWN * (1 if last - first <= _LONGEST_RUN else 2):
-                trials.append((score, first, last))
-    for _, first, last in sorted(trials):
-        if not turned[max(0, first - 1) : last + 1].any():
-            turned[first:last] = True
-    return turned
-
-
-def _swap_finding(reading: ShotReading, first: int) -> Finding:
-    rows = reading.order[first : first + 2]
-    a, b = channels_of(reading, rows)
-    return Finding(
-        code="swapped-channels",
-        severity="warn",
-        message=f"geophones {a} and {b} are swapped",
-        action="check their take-outs",
-        channels=(a, b),
-        numbers={"match_if_swapped": float(reading.swapped_match[first])},
-        correction=Correction(swap=(a, b)),
     )
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from functools import cached_property
 
 from processing.checks.curve import Curve
+from processing.checks.geophones import Slips, slips_of
 from processing.checks.origin import Origin, air_origin, near_origin, unplaced_origin
 from processing.checks.reading import ShotReading
 from processing.checks.screening import Screening, screen
@@ -34,6 +35,11 @@ class Entry:
     def curve(self) -> Curve:
         """Only for a shot that is `screening.placed`."""
         return Curve(self.screening, self.reading.picks)
+
+    @cached_property
+    def slips(self) -> Slips:
+        """Only for a shot that is `screening.placed`."""
+        return slips_of(self.screening)
 
     @cached_property
     def origins(self) -> tuple[Origin, Origin]:

@@ -22,6 +22,8 @@ from processing.units import length_text
 _FEWEST_TRACES = 5
 # Geophones beside the shot are at least this loud beside the loudest, clipped or not.
 _LOUD = 0.25
+# Two opinions on the apex must be within this many traces of the middle one.
+_AGREED = 1.5
 # Cables come with these numbers of take-outs.
 _CABLES = (12, 24, 48)
 _FEWEST_TURNED_LINKS = 4
@@ -61,9 +63,13 @@ def find_apex(reading: ShotReading, sound: np.ndarray) -> Apex | None:
     backed = np.minimum(level, 30 * np.fmax.reduce(beside(level, -1, 1), axis=1))
     loud = backed >= _LOUD * backed.max()
     loud |= np.r_[loud[1:], False] | np.r_[False, loud[:-1]]
-    measures = (reading.picks.times[rows], reading.swing[rows], -np.log(backed))
-    opinions = [_lowest(values, loud) for values in measures]
+    opinions = [_lowest(reading.picks.times[rows], loud), _lowest(reading.swing[rows], loud)]
+    # Where the recorder set each channel's gain, amplitudes have no opinion.
+    if backed.max() > 3 * np.sort(backed)[len(rows) // 4]:
+        opinions.append(_lowest(-np.log(backed), loud))
     at = median(np.array(opinions))
+    if not np.sort(np.abs(np.subtract(opinions, at)))[1] <= _AGREED:
+        return None
     index = round(at)
     steps = np.hypot(*np.diff(reading.receivers[rows], axis=0).T)
     joined = np.r_[False, ~(steps > 4 * median(steps)), False]
@@ -81,7 +87,11 @@ def _lowest(values: np.ndarray, among: np.ndarray) -> float:
     candidates = np.where(among & np.isfinite(values), values, np.inf)
     if np.isinf(candidates.min()):
         return np.nan
-    least = np.flatnonzero(candidates == candidates.min())
+    # One early trace among late ones is a fault of that channel.
+    around = np.fmin.reduce(beside(values, -2, -1, 1, 2), axis=1)
+    lowest = np.argsort(candidates, kind="stable")[:3]
+    backed = lowest[around[lowest] <= np.sort(candidates)[:5][-1]]
+    least = np.flatnonzero(candidates == candidates[backed[0] if len(backed) else lowest[0]])
     index = least[len(least) // 2]
     before, after = beside(values, -1, 1)[index] - values[index]
     if len(least) > 1 or not (before > 0 and after > 0):

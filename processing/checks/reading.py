@@ -52,6 +52,8 @@ class ShotReading:
     signal: np.ndarray
     """In the first cycle of the arrival."""
     opening: np.ndarray
+    """In the first eighth of a cycle."""
+    stirring: np.ndarray
     """In the first few samples."""
     hum: np.ndarray
     mains: np.ndarray
@@ -61,10 +63,13 @@ class ShotReading:
 
     order: np.ndarray
     """The traces in their order along the cable. The arrays below follow it: see `Links`."""
+    first_motion: np.ndarray
+    """Shape (2, traces): the first lobe's likeness to the next trace's, and the next but one's."""
     match: np.ndarray
     swapped_match: np.ndarray
     slide: np.ndarray
     slide_match: np.ndarray
+    logged_match: np.ndarray
     heading: np.ndarray
 
     @property
@@ -80,14 +85,15 @@ def read_shot(
     picks = pick_gather(gather, manual or {}, **picking)
     source, receivers = _positions(gather)
     offsets = _offsets(source, receivers)
-    interval, cycle = gather.interval, max(_CYCLE, picks.period or 0)
+    interval, period = gather.interval, picks.period or _CYCLE
+    cycle = max(_CYCLE, period)
     arrivals = _bridged(picks.times)
     start, stored = _window(gather, arrivals)
     samples = _centred(stored)
 
     loudness = traces.loudness(samples, interval, cycle)
     noise, signal = traces.around_arrivals(samples, interval, arrivals - start, cycle)
-    opening = samples[:, : max(3, round(cycle / 20 / interval))]
+    opening = samples[:, : max(4, round(cycle / 8 / interval))]
     order = _cable_order(receivers)
     distance = offsets if source is not None else _steps_from_loudest(loudness.level)
     lead = max(0, int((np.fmin.reduce(arrivals, initial=0) - cycle - start) / interval))
@@ -105,12 +111,18 @@ def read_shot(
         ),
         noise=noise,
         signal=signal,
-        opening=np.sqrt((opening.astype(float) ** 2).mean(axis=1)),
+        stirring=opening[:, : max(3, opening.shape[1] // 4)].std(axis=1, dtype=float),
+        opening=opening.std(axis=1, dtype=float),
         clipped=traces.clipped(stored, gather.full_scale),
         swing=start + interval * traces.first_swing(samples),
         order=order,
+        first_motion=traces.first_motion(
+            samples[order], interval, _steadied(arrivals[order], period) - start, period
+        ),
         **loudness._asdict(),
-        **compare_traces(samples[order, lead:], distance[order])._asdict(),
+        **compare_traces(
+            samples[order, lead:], distance[order], _joined(receivers[order])
+        )._asdict(),
     )
 
 
@@ -138,6 +150,18 @@ def _bridged(times: np.ndarray) -> np.ndarray:
     steady = running_median(times[known], 3)
     steady = np.where(np.abs(times[known] - steady) > _CYCLE, steady, times[known])
     return np.interp(np.arange(len(times)), known, steady)
+
+
+def _steadied(arrivals: np.ndarray, period: float) -> np.ndarray:
+    """With any pick that slipped half a cycle, as on a reversed trace, brought back into line."""
+    steady = np.r_[arrivals[:1], running_median(arrivals, 3)[1:-1], arrivals[1:][-1:]]
+    return np.where(np.abs(arrivals - steady) > period / 5, steady, arrivals)
+
+
+def _joined(receivers: np.ndarray) -> np.ndarray:
+    """Whether each geophone and the next are neighbours on the ground, as far as is known."""
+    steps = np.hypot(*np.diff(receivers, axis=0).T)
+    return ~(steps > 5 * median(steps))
 
 
 def _window(gather: Gather, arrivals: np.ndarray) -> tuple[float, np.ndarray]:

@@ -7,10 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from processing.checks.arrivals import no_arrival, under_way
-from processing.checks.channels import Health, amplitude_findings, channel_health, wiring_findings
+from processing.checks.channels import Health, amplitude_findings, channel_health
 from processing.checks.position import Apex, find_apex, position_finding
 from processing.checks.reading import ShotReading
 from processing.checks.tolerances import Tolerances
+from processing.checks.wiring import wiring_findings
 from processing.findings import Finding
 
 
@@ -48,7 +49,7 @@ def screen(reading: ShotReading, tolerances: Tolerances, unit: str) -> Screening
     missed = under_way(reading, health.spoilt)
     sound = ~health.spoilt
     apex = find_apex(reading, sound)
-    wiring = wiring_findings(reading, health)
+    wiring = wiring_findings(reading, health, apex)
     misplaced = None
     if apex and reading.source is not None:
         misplaced = position_finding(reading, apex, sound, tolerances, unit)

@@ -12,6 +12,7 @@ from processing.checks.arrivals import lost_arrivals
 from processing.checks.channels import with_history
 from processing.checks.curve import Curve
 from processing.checks.entry import Entry
+from processing.checks.geophones import misplaced_geophones
 from processing.checks.neighbourhood import Neighbourhood
 from processing.checks.parallelism import parallelism
 from processing.checks.reading import ShotReading
@@ -23,10 +24,11 @@ from processing.checks.reciprocity import (
     surface_times,
     tie,
 )
-from processing.checks.timing import Timing, time_shots, trigger_finding
+from processing.checks.timing import NEARBY_SHOTS, Timing, time_shots, trigger_finding
 from processing.checks.tolerances import Tolerances
 from processing.findings import Finding, Verdict, verdict_of
 from processing.picking import Picks, reconcile
+from processing.weathering.buried import BuriedShot, shot_in_weathering
 
 _CHECKS = (
     "arrivals",
@@ -68,6 +70,7 @@ class _Settled(NamedTuple):
     shift: float
     picks: Picks
     curve: Curve | None
+    weathering: Finding | None
 
 
 class _Kept(NamedTuple):
@@ -173,8 +176,17 @@ class SurveyCheck:
             ]
             picks = reconcile(picks, guides)
             curve = entry.curve if picks is entry.reading.picks else Curve(entry.screening, picks)
+        weathering = _in_weathering(sound, clocks, picks, self._unit)
+        if placed and clocks[0] < 0 and timing.witnesses == (NEARBY_SHOTS,):
+            # Weathering under a shot makes it later than its neighbours too.
+            held = np.r_[entry.applied or 0.0, clocks[1:]]
+            if (late := _in_weathering(sound, held, picks, self._unit)) and late.severity != "note":
+                weathering, clocks = late, held
+                timing = timing._replace(shifts=np.r_[0.0, timing.shifts[1:]], witnesses=())
         shift = float(clocks[0]) if entry.applied is None else entry.applied
-        known = self._settled[entry.number] = _Settled(group, sound, timing, shift, picks, curve)
+        known = self._settled[entry.number] = _Settled(
+            group, sound, timing, shift, picks, curve, weathering
+        )
         return known
 
     def _judge(
@@ -186,6 +198,7 @@ class SurveyCheck:
         if screening.has_arrivals:
             made.add("channels")
             findings.append(trigger_finding(entry, shot.timing, limits))
+            findings.append(shot.weathering)
             findings += lost_arrivals(
                 entry.reading, shot.picks.times, screening.health, screening.missed, limits
             )
@@ -205,7 +218,12 @@ class SurveyCheck:
             others = {other.number: other.curve for other in shot.sound[1:]}
             compared, parted = parallelism(shot.curve, others, limits)
             made |= {"parallelism"} if compared else set()
-            findings.append(parted)
+            slips = [other.slips for other in shot.sound]
+            taped, stray = misplaced_geophones(
+                shot.curve, slips, [*others.values()], limits, self._unit
+            )
+            made |= {"geophone positions"} if taped else set()
+            findings += [stray, parted]
         if screening.has_arrivals and "reciprocal times" not in made:
             findings.append(_not_checked(entry))
         found = sorted(filter(None, findings), key=lambda finding: _URGENCY[finding.severity])
@@ -257,6 +275,26 @@ def _guide(entry: Entry, delay: float) -> Picks:
     """A neighbour's trusted picks, on the clock of the shot that they are to guide."""
     picks = entry.reading.picks
     return replace(picks, times=np.where(entry.screening.trusted, picks.times + delay, np.nan))
+
+
+def _in_weathering(
+    shots: tuple[Entry, ...], clocks: np.ndarray, picks: Picks, unit: str
+) -> Finding | None:
+    if not shots[0].reading.depth or not shots[0].screening.placed:
+        return None
+    buried = []
+    for entry, clock in zip(shots, clocks, strict=True):
+        reading = entry.reading
+        own = picks if entry is shots[0] else reading.picks
+        times = np.where(entry.screening.trusted, own.times + clock, np.nan)
+        if reading.depth:
+            place = reading.source, reading.receivers
+            buried.append(
+                BuriedShot(
+                    entry.number, reading.depth, reading.uphole_time, *place, times, own.errors
+                )
+            )
+    return shot_in_weathering(buried[0], buried[1:], unit)
 
 
 def _not_checked(entry: Entry) -> Finding | None:

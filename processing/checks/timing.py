@@ -25,6 +25,7 @@ _NEAR_OFFSETS = 4
 # Times at one offset change by this share from one shot point to another.
 _GROUND_CHANGES = 0.14
 _ANCHOR_WEIGHTS = (1.0, 0.7)
+NEARBY_SHOTS = "nearby shots"
 _WITNESSES = ("near traces", "the air wave")
 
 
@@ -64,7 +65,7 @@ def time_shots(group: Sequence[Entry], tolerances: Tolerances) -> Timing:
     said = [
         ("reciprocal times", (agrees[:count] & paired).any()),
         *zip(_WITNESSES, agrees[count:], strict=True),
-        ("nearby shots", (agrees[:count] & ~paired).any() and not paired.any()),
+        (NEARBY_SHOTS, (agrees[:count] & ~paired).any() and not paired.any()),
     ]
     precision = (evidence.weight[0] / evidence.error[0] ** 2)[agrees].sum()
     return Timing(

@@ -11,6 +11,7 @@ _MAINS = (50.0, 60.0)
 _NOISE_WINDOW = (0.004, 0.1)
 _QUIETEST = 0.1
 _FEWEST_CLIPPED = 3
+_FEWEST_LEVELS = 32
 # A smooth peak spends 0.3 of its time above 80% above 98% too. A flat top spends most.
 _FLAT_TOP = 0.7
 _TINY = 1e-30
@@ -77,6 +78,25 @@ def first_swing(samples: np.ndarray) -> np.ndarray:
     return (size >= size.max(axis=1, keepdims=True) / 4).argmax(axis=1)
 
 
+def first_motion(
+    samples: np.ndarray, interval: float, arrivals: np.ndarray, period: float
+) -> np.ndarray:
+    """Correlation of each trace's first lobe with the next trace's, and with the next but one's."""
+    lead, lobe = 8, 10
+    times = np.nan_to_num(arrivals)[:, None] + np.arange(-lead, lobe) * period / 24
+    index = np.clip(np.rint(times / interval), 0, samples.shape[1] - 1).astype(int)
+    window = np.take_along_axis(samples, index, axis=1).astype(float)
+    lobes = window[:, lead:] - window[:, :lead].mean(axis=1, keepdims=True)
+    # A weak first lobe must not be outvoted by the start of a strong second one.
+    size = np.maximum.accumulate(np.abs(lobes), axis=1)
+    lobes /= np.sqrt(size + 0.1 * size[:, -1:] + _TINY)
+    lobes /= np.linalg.norm(lobes, axis=1, keepdims=True) + _TINY
+    likeness = np.full((2, len(samples)), np.nan)
+    for gap in (1, 2):
+        likeness[gap - 1, :-gap] = (lobes[gap:] * lobes[:-gap]).sum(axis=1)
+    return likeness
+
+
 def clipped(samples: np.ndarray, full_scale: float | None) -> np.ndarray:
     """Which traces have flat tops, or reach the most that the recorder can hold."""
     top, bottom = samples.max(axis=1), samples.min(axis=1)
@@ -88,5 +108,8 @@ def clipped(samples: np.ndarray, full_scale: float | None) -> np.ndarray:
     cut = (at_peak >= _FEWEST_CLIPPED) & (at_peak > _FLAT_TOP * near) & (at_peak > 0.2 * high)
     rounded = (near >= 3 * _FEWEST_CLIPPED) & (near > _FLAT_TOP * high)
     full = peak[:, 0] >= (full_scale or np.inf) * 0.999
-    # A trace that never leaves its offset has no top to flatten.
-    return (cut | rounded | full) & (top - bottom > 0.5 * peak[:, 0])
+    # A trace that never leaves its offset has no top to flatten, and a faint one is all steps.
+    found = (cut | rounded | full) & (top - bottom > 0.5 * peak[:, 0])
+    for row in np.flatnonzero(found):
+        found[row] = len(np.unique(samples[row])) > _FEWEST_LEVELS
+    return found

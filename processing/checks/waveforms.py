@@ -39,16 +39,20 @@ class Links(NamedTuple):
     """How far the geophone lies from midway between its neighbours, in spacings."""
     slide_match: np.ndarray
     """The match of its links when it is put there."""
+    logged_match: np.ndarray
+    """The match of its links where the log puts it."""
     heading: np.ndarray
     """Above 0 where waves run on to the next trace, below 0 where they come from it."""
 
 
-def compare_traces(samples: np.ndarray, distance: np.ndarray) -> Links:
+def compare_traces(samples: np.ndarray, distance: np.ndarray, joined: np.ndarray) -> Links:
     """Measure every link. `distance` grows away from the shot; a trace of zeros is left out."""
     count = len(samples)
     if count < 6 or samples.shape[1] < 4 * _BANDS:
-        return Links(*np.full((5, count), np.nan))
+        return Links(*np.full((6, count), np.nan))
     near, far = _cross_spectra(samples)
+    near *= joined[:, None]
+    far *= (joined[1:] & joined[:-1])[:, None]
     steps = np.diff(distance)
     usual = running_median(np.abs(steps), 2 * _REACH + 1) + _TINY
     stride = np.nan_to_num(steps / usual).astype(np.float32)
@@ -57,8 +61,11 @@ def compare_traces(samples: np.ndarray, distance: np.ndarray) -> Links:
     regular = np.abs(stride * way - 1) < 0.35
     patterns = np.where(way[:, None] < 0, near.conj(), near) * regular[:, None]
 
+    # Nor is a faulty link, which the first round finds.
+    soundness = np.nan_to_num(_match(near, _expected(patterns, 0, 0), way))
+    patterns *= np.clip(soundness, 0.02, 1)[:, None] ** 2
     pattern = _expected(patterns, 0, 0)
-    match = _match(near, pattern, stride)
+    logged = match = _match(near, pattern, stride)
     # An odd length in the log may itself be the mistake.
     straight = np.r_[way[1:], way[-1]] == np.r_[way[0], way[:-1]]
     match = np.where(straight, np.fmax(match, _match(near, pattern, way)), match)
@@ -68,6 +75,7 @@ def compare_traces(samples: np.ndarray, distance: np.ndarray) -> Links:
         np.append(_swapped(near, far, _expected(patterns, -1, 1), stride), np.nan),
         slide,
         slide_match,
+        (np.r_[logged[0], logged] + np.r_[logged, logged[-1]]) / 2,
         np.append(_headings(near), np.nan),
     )
 

@@ -1,0 +1,118 @@
+"""Faults to put into a gather. Rows count from 0, and each function returns a new gather."""
+
+from dataclasses import replace
+
+import numpy as np
+
+
+def _with_rows(gather, rows, samples):
+    changed = gather.samples.copy()
+    changed[rows] = samples
+    return replace(gather, samples=changed)
+
+
+def _background(gather):
+    """The RMS of each trace's quietest 10 ms."""
+    size = round(0.01 / gather.interval)
+    blocks = gather.samples[:, : gather.samples.shape[1] // size * size]
+    return blocks.reshape(len(blocks), -1, size).std(axis=2).min(axis=1, keepdims=True)
+
+
+def _peak(gather, rows):
+    traces = gather.samples[rows]
+    return np.abs(traces - traces.mean(axis=-1, keepdims=True)).max(axis=-1, keepdims=True)
+
+
+def mistimed(gather, shift, rng):
+    """A trigger that needs `shift` added to its picks. The record keeps its own start and end."""
+    count = round(abs(shift) / gather.interval)
+    samples = gather.samples
+    noise = _background(gather) * rng.standard_normal((len(samples), count), np.float32)
+    if shift > 0:
+        return replace(gather, samples=np.hstack([samples[:, count:], samples[:, -1:] + noise]))
+    return replace(gather, samples=np.hstack([samples[:, :1] + noise, samples[:, :-count]]))
+
+
+def misdelayed(gather, shift):
+    """The same fault from a wrong delay in the header, which loses no sample."""
+    return replace(gather, start=gather.start - shift)
+
+
+def dead(gather, rows, rng, level=0.0):
+    """No shot on these traces, only noise at `level` times the spread's background."""
+    noise = rng.standard_normal(gather.samples[rows].shape)
+    return _with_rows(gather, rows, level * np.median(_background(gather)) * noise)
+
+
+def noisy(gather, rows, share, rng):
+    """White noise with an RMS of `share` of each trace's peak."""
+    noise = rng.standard_normal(gather.samples[rows].shape)
+    return _with_rows(gather, rows, gather.samples[rows] + share * _peak(gather, rows) * noise)
+
+
+def humming(gather, rows, share, hertz, rng):
+    """Mains hum with an amplitude of `share` of each trace's peak."""
+    hum = np.sin(2 * np.pi * (hertz * gather.times + rng.random()))
+    return _with_rows(gather, rows, gather.samples[rows] + share * _peak(gather, rows) * hum)
+
+
+def clipped(gather, rows, share):
+    """Each trace cut off at `share` of its peak."""
+    limit = share * _peak(gather, rows)
+    return _with_rows(gather, rows, np.clip(gather.samples[rows], -limit, limit))
+
+
+def flipped(gather, rows):
+    return _with_rows(gather, rows, -gather.samples[rows])
+
+
+def mirrored(gather, rows):
+    """These traces in the opposite order: a swap, a reversed cable or a reversed spread."""
+    return _with_rows(gather, rows, gather.samples[rows][::-1])
+
+
+def white_noise(gather, rng):
+    return dead(gather, slice(None), rng, level=1.0)
+
+
+def own_noise(gather, rng):
+    """No shot, only noise with the spectrum and level of the end of each trace."""
+    count = gather.samples.shape[1]
+    tail = gather.samples[:, -count // 4 :]
+    tail = (tail - tail.mean(axis=1, keepdims=True)) * np.hanning(tail.shape[1])
+    size = np.abs(np.fft.rfft(tail, count))
+    noise = np.fft.irfft(size * np.exp(2j * np.pi * rng.random(size.shape)), count)
+    return _with_rows(gather, slice(None), noise)
+
+
+def drowned(gather, share, rng):
+    """Noise on the whole spread, as strong as the peaks of the weakest `share` of its traces."""
+    level = np.quantile(_peak(gather, slice(None)), share)
+    noise = rng.standard_normal(gather.samples.shape)
+    return _with_rows(gather, slice(None), gather.samples + level * noise)
+
+
+def cut_short(gather, end):
+    return replace(gather, samples=gather.samples[:, gather.times <= end])
+
+
+def step_at(gather, row):
+    """The vector from one geophone to the next, about a row."""
+    steps = np.diff(gather.receivers[max(0, row - 2) : row + 3, :2], axis=0)
+    return np.append(np.median(steps, axis=0), 0)
+
+
+def source_logged_off(gather, spacings):
+    return replace(
+        gather, source=gather.source + spacings * step_at(gather, gather.offsets.argmin())
+    )
+
+
+def geophone_logged_off(gather, peg, step):
+    """Whichever geophone stands at `peg` is logged `step` away from it."""
+    there = np.hypot(*(gather.receivers - peg)[:, :2].T) < 0.01
+    return replace(gather, receivers=gather.receivers + there[:, None] * step)
+
+
+def unplaced(gather):
+    return replace(gather, source=None, receivers=None)

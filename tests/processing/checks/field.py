@@ -1,0 +1,61 @@
+"""The real surveys as gathers, and a survey check over them."""
+
+import csv
+from functools import cache
+
+import numpy as np
+
+import drivers
+from acquisition.intake import natural_order
+from processing.checks import SurveyCheck
+from processing.gather import Gather
+
+FOLDERS = {
+    "refrapy_01": "surveys/refrapy_01/records",
+    "refrapy_02": "surveys/refrapy_02/records",
+    "fontaines_salees": "surveys/pyrefra_fontaines_salees/records",
+    "soda_lakes": "surveys/formikoj_soda_lakes/records",
+    "strataview": "instruments/geometrics_strataview",
+}
+MISTIMED = ("Rec_00006.seg2", "Rec_00008.seg2", "Rec_00009.seg2", "Rec_00025.seg2")
+
+
+@cache
+def gathers(data, survey):
+    """Each record by file name, in the order shot, with its true positions."""
+    folder = data / FOLDERS[survey]
+    places = _places(folder.parent / "geometry.csv")
+    paths = [p for p in folder.iterdir() if p.suffix.lower() in (".dat", ".sg2", ".seg2")]
+    return {p.name: _gather(p, places.get(p.name)) for p in sorted(paths, key=natural_order)}
+
+
+def checked(readings):
+    """A survey of these readings, numbered from 1."""
+    survey = SurveyCheck()
+    for number, reading in enumerate(readings, 1):
+        survey.put(number, reading)
+    return survey
+
+
+def _places(path):
+    places = {}
+    if path.exists():
+        columns = ("source_x", "source_y", "receiver_x", "receiver_y")
+        for row in csv.DictReader(path.read_text(encoding="utf-8").splitlines()):
+            places.setdefault(row["file"], []).append([float(row.get(c, 0)) for c in columns])
+    return places
+
+
+def _gather(path, places):
+    record = next(iter(drivers.read(path)))
+    traces = record.traces
+    places = np.array(places or [[record.source.x, 0, t.receiver.x, 0] for t in traces])
+    gains = np.array([trace.descale or 1 for trace in traces])
+    return Gather(
+        samples=(np.array([t.samples for t in traces]).T * gains / gains[0]).T.astype("f4", "C"),
+        interval=traces[0].interval,
+        start=traces[0].start,
+        channels=np.arange(1, len(traces) + 1),
+        source=np.append(places[0, :2], np.nan),
+        receivers=np.column_stack([places[:, 2:], np.full(len(traces), np.nan)]),
+    )
