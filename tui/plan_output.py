@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import textwrap
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -14,34 +13,30 @@ from acquisition.plan import PATTERNS, Plan, PlannedShot, Progress, describe
 from acquisition.plan.forecast import promised_cover, promised_fold, warnings_of
 from acquisition.plan.stakes import stakes_of
 from processing.units import METRES_PER
-from tui.output import table_lines
-
-_WIDTH = 79
-
-
-def in_unit(metres: float | None, unit: str) -> float | None:
-    """A length or velocity for JSON, without the dust that feet leave in metres."""
-    return None if metres is None else round(metres / METRES_PER[unit], 6) + 0.0
+from tui.columns import column_lines, in_unit, wrapped
+from tui.plan_sketch import sketch_lines
 
 
 def plan_lines(plan: Plan, unit: str, progress: Progress | None = None) -> Iterator[str]:
     """The plan's title, what it promises, and its shots."""
     yield PATTERNS[plan.pattern].title if plan.pattern in PATTERNS else "Imported plan"
-    for sentence in describe(plan, unit):
-        yield from textwrap.wrap(sentence, _WIDTH, subsequent_indent="  ")
+    yield from wrapped(describe(plan, unit))
     if plan.probe:
         yield ""
         header = [f"{name} ({unit})" for name in ("near", "far", "offset", "calculated offset")]
-        yield from table_lines(header, [[_text(v, unit) for v in step] for step in plan.probe])
+        rows = [zip(header, (_text(v, unit) for v in step), strict=True) for step in plan.probe]
+        yield from column_lines([dict(row) for row in rows])
     yield ""
-    yield from _table([_shot_row(plan, shot, unit, progress) for shot in plan.shots])
+    yield from sketch_lines(plan, unit, progress=progress)
+    yield ""
+    yield from column_lines([_shot_row(plan, shot, unit, progress) for shot in plan.shots])
 
 
 def write_sheet(plan: Plan, path: Path, unit: str, progress: Progress | None = None) -> None:
     """The stake-out sheet: as text, or as a PDF with the sketch on its first page."""
-    lines = [*plan_lines(plan, unit, progress), "", *_stake_lines(plan, unit)]
+    lines, pegs = [*plan_lines(plan, unit, progress)], [*_stake_lines(plan, unit)]
     if path.suffix.lower() == ".txt":
-        write_synced(path, "\r\n".join([*lines, ""]).encode())
+        write_synced(path, "\r\n".join([*lines, "", *pegs, ""]).encode())
         return
     if path.suffix.lower() != ".pdf":
         raise SurveyError(f"{path}: a stake-out sheet's name must end in .pdf or .txt. Rename it.")
@@ -50,7 +45,8 @@ def write_sheet(plan: Plan, path: Path, unit: str, progress: Progress | None = N
     from tui.figures.plan import plan_figure, text_pages
 
     with PdfPages(path) as pdf:
-        for page in (plan_figure(plan, unit, progress), *text_pages(lines)):
+        pdf.savefig(plan_figure(plan, unit, progress))
+        for page in text_pages([([], lines), (pegs[:3], pegs[3:])]):
             pdf.savefig(page)
 
 
@@ -70,7 +66,7 @@ def plan_document(plan: Plan, unit: str, progress: Progress | None = None) -> di
         "units": unit,
         "spreads": steps or spreads,
         "shots": [shot_document(shot, unit, progress) for shot in plan.shots],
-        "fold": fold and int(fold[1].max()),
+        "fold": fold and fold.full,
         "record_length_ms": plan.recording and 1000 * plan.recording.length,
         "sample_interval_ms": plan.recording and 1000 * plan.recording.interval,
         "refractors": _refractors(plan, unit),
@@ -131,7 +127,9 @@ def _shot_row(
 
 
 def _stake_lines(plan: Plan, unit: str) -> Iterator[str]:
-    yield "Pegs, in order along the tape. Left is to the left when looking up the tape."
+    """A title, a blank line and the header, then a line for each peg."""
+    sides = " Left is as seen looking up the tape." * any(s.source.y for s in plan.shots)
+    yield f"Pegs, in order along the tape.{sides}"
     yield ""
     rows = []
     for stake in stakes_of(plan):
@@ -150,13 +148,7 @@ def _stake_lines(plan: Plan, unit: str) -> Iterator[str]:
             "use": stake.use,
         }
         rows.append(row)
-    yield from _table(rows)
-
-
-def _table(rows: list[dict[str, str | None]]) -> list[str]:
-    """Without the columns that are empty throughout."""
-    header = [name for name in (rows[0] if rows else ()) if any(row[name] for row in rows)]
-    return table_lines(header, [[row[name] for name in header] for row in rows])
+    yield from column_lines(rows)
 
 
 def _text(metres: float | None, unit: str) -> str | None:

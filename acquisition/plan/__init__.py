@@ -1,5 +1,6 @@
 """The plan of a survey: patterns, progress, replanning and staking out."""
 
+from acquisition.plan.advice import Advice, Suggestion, advise
 from acquisition.plan.forecast import describe
 from acquisition.plan.model import Plan, PlannedShot
 from acquisition.plan.parameters import Parameter
@@ -10,6 +11,7 @@ from acquisition.plan.tie import MapTie
 
 __all__ = [
     "PATTERNS",
+    "Advice",
     "Instruction",
     "MapTie",
     "Parameter",
@@ -17,6 +19,8 @@ __all__ = [
     "Plan",
     "PlannedShot",
     "Progress",
+    "Suggestion",
+    "advise",
     "describe",
     "load_plan",
     "save_plan",

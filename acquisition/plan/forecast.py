@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from acquisition.plan.model import WEATHERING_SHOT, Plan, PlannedShot
-from acquisition.plan.spreads import tape_text
+from acquisition.plan.spreads import tape_text, usual_spacing, velocity_text
 from processing.planning import Cover, FlatGround, midpoint_fold, refractor_cover
 from processing.planning.cover import distinct_places
 from processing.planning.design import PICKS_PER_SEGMENT
-from processing.units import METRES_PER, length_text
+from processing.units import length_text
 
 _REFLECTION_PATTERNS = ("end-on", "split", "interlocking")
 _MOST_STRETCHES = 3
@@ -45,13 +46,22 @@ def promised_cover(plan: Plan) -> dict[int, Cover]:
     }
 
 
-def promised_fold(plan: Plan) -> tuple[np.ndarray, np.ndarray] | None:
+class Fold(NamedTuple):
+    midpoints: np.ndarray
+    counts: np.ndarray
+    full: int
+    """The fold that the pattern keeps up along the line."""
+
+
+def promised_fold(plan: Plan) -> Fold | None:
     """Each midpoint of a reflection plan, and its fold."""
     fired = [shot for shot in plan.shots if not shot.skipped]
     if plan.pattern not in _REFLECTION_PATTERNS or not fired:
         return None
     sources, geophones, _ = traces_of(plan, fired)
-    return midpoint_fold(sources, geophones, _spacing(plan) / 2)
+    midpoints, counts = midpoint_fold(sources, geophones, _spacing(plan) / 2)
+    # Interlocking spreads give single cover, doubled only where two records tie.
+    return Fold(midpoints, counts, 1 if plan.pattern == "interlocking" else int(counts.max()))
 
 
 def describe(plan: Plan, unit: str = "m") -> list[str]:
@@ -80,6 +90,14 @@ def _summary(plan: Plan, unit: str) -> Iterator[str]:
     sources, geophones, offsets = traces_of(plan, plan.shots)
     shots, spreads = sum(not shot.skipped for shot in plan.shots), len(plan.spreads)
     pegs = np.r_[sources, geophones]
+    if plan.pattern == "uphole":
+        depths = [shot.layout.depth or 0.0 for shot in plan.shots]
+        yield (
+            f"{shots} shot{'s' * (shots != 1)} up one hole, from {tape_text(max(depths), unit)} "
+            f"to {tape_text(min(depths), unit)} deep, geophones to "
+            f"{tape_text(offsets.max(), unit)} from it."
+        )
+        return
     yield (
         f"{shots} shot{'s' * (shots != 1)} into {spreads} spread{'s' * (spreads != 1)}, geophones "
         f"{tape_text(_spacing(plan), unit)} apart, offsets to {tape_text(offsets.max(), unit)}."
@@ -87,12 +105,11 @@ def _summary(plan: Plan, unit: str) -> Iterator[str]:
     if not plan.on_map:
         yield f"The tape runs from {tape_text(pegs.min(), unit)} to {tape_text(pegs.max(), unit)}."
     if fold := promised_fold(plan):
-        midpoints, counts = fold
-        full = midpoints[counts == counts.max()]
-        between = counts[(midpoints >= full[0]) & (midpoints <= full[-1])]
-        reach = "" if between.min() == counts.max() else f"{between.min()} to "
+        full = fold.midpoints[fold.counts >= fold.full]
+        least = fold.counts[(fold.midpoints >= full[0]) & (fold.midpoints <= full[-1])].min()
+        reach = f"{least} to " if least < fold.full > 1 else ""
         yield (
-            f"Fold {reach}{counts.max()} from {tape_text(full[0], unit)} to "
+            f"Fold {reach}{fold.full} from {tape_text(full[0], unit)} to "
             f"{tape_text(full[-1], unit)}, midpoints {tape_text(_spacing(plan) / 2, unit)} apart."
         )
     if plan.recording:
@@ -116,7 +133,7 @@ def _refractors(plan: Plan, ground: FlatGround, unit: str) -> Iterator[str]:
     velocity, thickness, depth = ground.blind_zone()
     yield (
         f"First breaks could hide up to {length_text(thickness, unit)} of "
-        f"{_velocity(velocity, unit)} ground on the target, which would put it at "
+        f"{velocity_text(velocity, unit)} ground on the target, which would put it at "
         f"{length_text(depth, unit)}."
     )
 
@@ -160,14 +177,8 @@ def _thin_cover(plan: Plan, ground: FlatGround, unit: str) -> Iterator[str]:
 
 def _layer_name(ground: FlatGround, layer: int, unit: str) -> str:
     where = f"layer at {tape_text(ground.depths[layer - 1], unit)}" if layer else "top layer"
-    return f"{_velocity(ground.velocities[layer], unit)} {where}"
-
-
-def _velocity(velocity: float, unit: str) -> str:
-    return f"{velocity / METRES_PER[unit]:.0f} {unit}/s"
+    return f"{velocity_text(ground.velocities[layer], unit)} {where}"
 
 
 def _spacing(plan: Plan) -> float:
-    """The usual interval of the first spread."""
-    row = distinct_places(traces_of(plan, plan.shots[:1])[1])
-    return float(np.median(np.diff(row))) if len(row) > 1 else 0.0
+    return usual_spacing(traces_of(plan, plan.shots[:1])[1])

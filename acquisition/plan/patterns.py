@@ -62,7 +62,7 @@ class Pattern:
             plan = self.build(**{name: offered[name] for name in wanted if name in offered})
         except CannotAnswer as error:
             raise SurveyError(str(error)) from error
-        plan = replace(plan, pattern=self.name, parameters=values)
+        plan = replace(plan, pattern=self.name, parameters={**values, **plan.parameters})
         return _with_recording(plan, values.get("max_samples"))
 
     def _channels_for(self, intervals: int, values: Mapping[str, Any]) -> int:

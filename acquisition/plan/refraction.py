@@ -47,7 +47,7 @@ def probe(
     for number, step in enumerate(steps[1:]):
         # Turn about, so that two steps with one offset need no move between them.
         shots += probe_pair(row, step)[:: -1 if number % 2 else 1]
-    return Plan(shots=tuple(shots), probe=tuple(steps), ground=ground)
+    return Plan(shots=tuple(shots), probe=tuple(steps), ground=ground, parameters={"cable": cable})
 
 
 def probe_pair(row: np.ndarray, step: ProbeSpread) -> list[PlannedShot]:

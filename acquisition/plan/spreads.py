@@ -9,6 +9,7 @@ import numpy as np
 from acquisition.errors import SurveyError
 from acquisition.layout import Layout, Point
 from acquisition.plan.model import PlannedShot
+from processing.planning.cover import distinct_places
 from processing.units import METRES_PER
 
 _MAX_TRACES = 1_000_000
@@ -62,3 +63,14 @@ def peg(x: float) -> Point:
 def tape_text(metres: float, unit: str) -> str:
     """A length to the hundredth that a tape shows, without idle zeros: "3.75 m", "-35 m"."""
     return f"{round(metres / METRES_PER[unit], 2):z.12g} {unit}"
+
+
+def velocity_text(velocity: float, unit: str) -> str:
+    """To three figures, which is all that a rough or a measured velocity has: "1850 m/s"."""
+    return f"{float(f'{velocity / METRES_PER[unit]:.3g}'):.0f} {unit}/s"
+
+
+def usual_spacing(positions: np.ndarray) -> float:
+    """The median interval of a row of geophones; 0 for a single one."""
+    row = distinct_places(positions)
+    return float(np.median(np.diff(row))) if len(row) > 1 else 0.0

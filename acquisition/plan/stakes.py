@@ -66,8 +66,8 @@ def stakes_of(plan: Plan) -> list[Stake]:
             distance=along[key],
             left=float(plan.axis(line).across(np.array(place))),
             use=", ".join(uses[key][:_MOST_USES] + more),
-            map_position=plan.tie and plan.tie.map_position(Point(*place)),
-            degrees=plan.tie and plan.tie.latitude_longitude(Point(*place)),
+            map_position=plan.tie.map_position(Point(*place)) if plan.tie else None,
+            degrees=plan.tie.latitude_longitude(Point(*place)) if plan.tie else None,
         )
         stakes.append(stake)
     return stakes
@@ -131,7 +131,7 @@ def write_sps(plan: Plan, stem: Path) -> list[Path]:
         for shot in plan.shots
         if not shot.skipped
     ]
-    texts = sps_text(sps_of_layouts(layouts), system=tie and tie.crs)
+    texts = sps_text(sps_of_layouts(layouts), system=tie.crs if tie else None)
     for ending, text in texts.items():
         write_synced(stem.with_suffix(ending), text.encode("ascii", "replace"))
     return [stem.with_suffix(ending) for ending in texts]

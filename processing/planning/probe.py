@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
+
+import numpy as np
 
 from processing.errors import CannotAnswer
 from processing.planning.ground import FlatGround
@@ -61,6 +64,32 @@ def depth_probe(
         offset = spread_offset(near, velocity_ratio)
         if ground is not None and step:
             offset = ground.displacement(int(ground.first_breaks(near + spread_length / 2)[1]))
-        whole_cables = math.floor(offset / cable + 0.5) * cable
-        spreads.append(ProbeSpread(near, near + spread_length, whole_cables, offset))
+        spreads.append(ProbeSpread(near, near + spread_length, _whole(offset, cable), offset))
     return spreads
+
+
+def revised_probe(
+    spreads: Sequence[ProbeSpread], cable: float, ground: FlatGround, reached: float
+) -> list[ProbeSpread]:
+    """The spreads with the offsets that `ground`, measured out to `reached`, calls for.
+
+    Within that distance each spread gets the offset of the refractor that it records. Beyond it,
+    the measured velocity ratio replaces the usual one, unless only the weathering is known.
+    """
+    deepest = ground.refractors[-1]
+    vertical = sum(np.diff((0.0, *ground.depths)) / ground.velocities[:-1])
+    ratio = ground.depths[-1] / float(vertical) / ground.velocities[-1]
+    is_deep = (ground.crossover(deepest) or 0.0) > spreads[0].far / 2
+    revised = [spreads[0]]
+    for spread in spreads[1:]:
+        middle, offset = (spread.near + spread.far) / 2, spread.calculated
+        if middle < reached:
+            offset = ground.displacement(int(ground.first_breaks(middle)[1]))
+        elif is_deep:
+            offset = spread_offset(spread.near, ratio)
+        revised.append(spread._replace(offset=_whole(offset, cable), calculated=offset))
+    return revised
+
+
+def _whole(offset: float, cable: float) -> float:
+    return math.floor(offset / cable + 0.5) * cable

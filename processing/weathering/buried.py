@@ -10,6 +10,7 @@ import numpy as np
 
 from processing.findings import Finding
 from processing.units import length_text
+from processing.weathering.depth import TIME_ERROR
 from processing.weathering.intervals import STEADY_WITHIN
 from processing.weathering.robust import robust_line, robust_spread
 from processing.weathering.spread import ExtraTime, extra_shot_time
@@ -57,7 +58,7 @@ def shot_in_weathering(
     compared = _against_neighbours(shot, others)
     late = [(other, extra) for other, extra in compared if _is_clear(extra)]
     if own is not None:
-        late = [(other, extra) for other, extra in late if _is_beneath(other)]
+        late = [(other, extra) for other, extra in late if _is_beneath(other, shot)]
     where = f"fired in the weathering at {length_text(shot.depth, unit)}"
     if late and (own is not None or 2 * len(late) > len(compared)):
         extra = sorted(extra for _, extra in late)[(len(late) - 1) // 2]
@@ -86,9 +87,11 @@ def _is_clear(extra: ExtraTime | None) -> bool:
     return extra is not None and extra.time > max(STEADY_WITHIN, 3 * extra.error)
 
 
-def _is_beneath(shot: BuriedShot) -> bool:
-    own = _from_uphole(shot)
-    return own is None or own.time < STEADY_WITHIN / 2
+def _is_beneath(other: BuriedShot, shot: BuriedShot) -> bool:
+    """Inside the weathering, every uphole time gives the same velocity; beneath, a higher one."""
+    if not (other.uphole_time and shot.uphole_time):
+        return True
+    return other.uphole_time < shot.uphole_time * other.depth / shot.depth - 2 * TIME_ERROR
 
 
 def _picked(shot: BuriedShot) -> tuple[np.ndarray, np.ndarray]:

@@ -15,7 +15,7 @@ from processing.planning import Cover, FlatGround
 from processing.units import METRES_PER
 
 _A4 = (8.27, 11.69)
-_LINES_PER_PAGE = 72
+_LINES_PER_PAGE = 66
 _MOST_LABELS = 45
 _SHOT_STYLES = {
     "waiting": {"marker": "*", "facecolors": "white", "edgecolors": "firebrick", "s": 150},
@@ -28,7 +28,7 @@ _LAYER_MARKERS = "os^vDP"
 
 def plan_figure(plan: Plan, unit: str = "m", progress: Progress | None = None) -> Figure:
     """Each spread with its shots; beneath, the predicted curves and cover, or the fold."""
-    figure = Figure(figsize=(11, 8), layout="constrained")
+    figure = Figure(figsize=_A4[::-1], layout="constrained")
     pattern = PATTERNS.get(plan.pattern)
     figure.suptitle(pattern.title if pattern else "Plan")
     covers, fold, scale = promised_cover(plan), promised_fold(plan), METRES_PER[unit]
@@ -42,8 +42,8 @@ def plan_figure(plan: Plan, unit: str = "m", progress: Progress | None = None) -
         _draw_cover(next(panels), covers, scale)
     if fold:
         axes = next(panels)
-        axes.fill_between(fold[0] / scale, fold[1], step="mid", color="0.6")
-        axes.set(ylabel="Fold", ylim=(0, 1.1 * fold[1].max()))
+        axes.fill_between(fold.midpoints / scale, fold.counts, step="mid", color="0.6")
+        axes.set(ylabel="Fold", ylim=(0, 1.1 * fold.counts.max()))
         axes.yaxis.set_major_locator(MaxNLocator(integer=True))
     grid[-1, 0].set_xlabel(f"{'Easting' if plan.on_map else 'Tape distance'}, {unit}")
     for axes in grid[:, 0]:
@@ -52,33 +52,42 @@ def plan_figure(plan: Plan, unit: str = "m", progress: Progress | None = None) -
     return figure
 
 
-def text_pages(lines: Sequence[str]) -> Iterator[Figure]:
-    """Plain lines set on A4 pages, small enough for the longest to fit."""
-    # A monospaced letter is 0.6 of its size wide, and the margins leave 510 points.
-    size = min(9.0, 510 / 0.6 / max(map(len, lines)))
-    starts = range(0, len(lines), _LINES_PER_PAGE)
-    for number, start in enumerate(starts, 1):
+def text_pages(sections: Sequence[tuple[list[str], list[str]]]) -> Iterator[Figure]:
+    """Plain lines set on A4 pages. A section is a heading, which each of its pages has, and lines."""
+    pages = [
+        [*heading, *lines[start : start + _LINES_PER_PAGE]]
+        for heading, lines in sections
+        for start in range(0, len(lines), _LINES_PER_PAGE)
+    ]
+    for number, lines in enumerate(pages, 1):
         page = Figure(figsize=_A4)
-        for row, line in enumerate(lines[start : start + _LINES_PER_PAGE]):
-            height = 0.95 - 0.89 * row / _LINES_PER_PAGE
+        # A monospaced letter is 0.6 of its size wide, and the margins leave 510 points.
+        size = min(9.0, 510 / 0.6 / max(map(len, lines)))
+        for row, line in enumerate(lines):
+            height = 0.95 - 0.85 * row / _LINES_PER_PAGE
             page.text(0.07, height, line, family="monospace", size=size, parse_math=False)
-        page.text(0.93, 0.035, f"{number} / {len(starts)}", size=8, ha="right")
+        page.text(0.93, 0.035, f"{number} / {len(pages)}", size=8, ha="right")
         yield page
 
 
 def _draw_layout(axes: Axes, plan: Plan, progress: Progress | None, unit: str) -> None:
     """One row a spread; or a map, or for an uphole survey a section."""
     scale, down_hole = METRES_PER[unit], plan.pattern == "uphole"
-    geophones, shots = [], []
+    geophones, shots, reciprocals = [], [], []
     for row, run in enumerate(plan.spreads, 1):
         for point in run[0].spread.values():
             geophones.append((point.x, point.y if plan.on_map else 0 if down_hole else row * scale))
         for shot in run:
+            if shot.reciprocal_channel:
+                reciprocals.append((shot.layout.receivers[shot.reciprocal_channel].x / scale, row))
             height = (shot.layout.depth or 0.0) if down_hole else row * scale
             shots.append((shot.source.x, shot.source.y if plan.on_map else height))
-    crowded = len(shots) > _MOST_LABELS
+    crowded = len(shots) > _MOST_LABELS or len(plan.spreads) > _MOST_LABELS / 3
     pegs, places = np.unique(geophones, axis=0) / scale, np.array(shots) / scale
     axes.plot(*pegs.T, "v", color="tab:blue", markersize=2 if crowded else 5, label="geophone")
+    if reciprocals:
+        x, rows = np.array(reciprocals).T
+        axes.plot(x, rows + 0.15, "v", color="tab:blue", mfc="white", label="reciprocal geophone")
     states = [
         progress.states[s.id] if progress else "skipped" if s.skipped else "waiting"
         for s in plan.shots
@@ -106,7 +115,7 @@ def _draw_layout(axes: Axes, plan: Plan, progress: Progress | None, unit: str) -
     else:
         axes.set(ylabel="Spread", ylim=(len(plan.spreads) + 0.6, 0.3))
         axes.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=5, frameon=False, borderaxespad=0)
+    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=6, frameon=False, borderaxespad=0)
 
 
 def _draw_curves(axes: Axes, plan: Plan, ground: FlatGround, unit: str) -> None:
