@@ -48,7 +48,9 @@ def look_at(traces: Traces, tops: np.ndarray, step: int, count: int) -> Look:
     tops = np.round(tops / step).astype(int) * step
     window, recorded = traces.window(tops, step, count)
     places = tops[:, None] + step * np.arange(count) + (step - 1) / 2
-    views = views_of(window, recorded, places >= traces.shot - step / 2)
+    views = views_of(
+        window, recorded, places >= traces.shot - step / 2, (places - traces.sound[:, None]) / step
+    )
     if (views[..., 0] ** 2 * views[..., 0]).sum() < 0:  # Either polarity gets the same picks.
         views[..., :4] *= -1
     rows = len(tops)

@@ -9,6 +9,8 @@ import numpy as np
 from processing.gather import Gather
 from processing.picking.hum import without_hum
 
+_SOUND_SPEED = 340.0
+
 
 @dataclass(frozen=True, eq=False)
 class Traces:
@@ -17,6 +19,8 @@ class Traces:
     samples: np.ndarray
     shot: float
     """The place of the shot instant, which may lie outside the record."""
+    sound: np.ndarray
+    """Where the air wave is due on each trace, if the positions are right. NaN without them."""
 
     @classmethod
     def of(cls, gather: Gather) -> Traces:
@@ -29,7 +33,13 @@ class Traces:
         samples = (samples / largest).astype(np.float32, copy=False)
         samples -= samples.mean(axis=1, keepdims=True)
         samples[top == bottom] = 0
-        return cls(without_hum(samples, gather.interval), -gather.start / gather.interval)
+        shot, offsets = -gather.start / gather.interval, gather.offsets
+        if offsets is None or not (offsets > 0).any():
+            offsets = np.full(len(samples), np.nan)
+        sound = (
+            shot + np.where(np.isfinite(offsets), offsets, np.nan) / _SOUND_SPEED / gather.interval
+        )
+        return cls(without_hum(samples, gather.interval, shot), shot, sound)
 
     @property
     def length(self) -> int:

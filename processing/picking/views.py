@@ -4,14 +4,19 @@ from __future__ import annotations
 
 import numpy as np
 
-VIEWS = 8
+VIEWS = 9
 # Motion this much weaker than a trace's largest is not shown.
 _RANGE = 1e-4
 _BASELINE = 4
 
 
-def views_of(window: np.ndarray, recorded: np.ndarray, after_shot: np.ndarray) -> np.ndarray:
-    """Shape (traces, samples, VIEWS), from a window of samples and two masks of its shape."""
+def views_of(
+    window: np.ndarray, recorded: np.ndarray, after_shot: np.ndarray, after_sound: np.ndarray
+) -> np.ndarray:
+    """Shape (traces, samples, VIEWS), from a window of samples and three arrays of its shape.
+
+    Two are masks. `after_sound` counts samples since the air wave was due, NaN where unknown.
+    """
     opening = recorded & (recorded.cumsum(axis=1, dtype=np.int16) <= _BASELINE)
     window = (window - (window * opening).sum(axis=1, keepdims=True) / _BASELINE) * recorded
     height = np.abs(window).max(axis=1, keepdims=True)
@@ -32,6 +37,7 @@ def views_of(window: np.ndarray, recorded: np.ndarray, after_shot: np.ndarray) -
     views[..., 5] = np.clip(loudness, -6, 6) / 3 * (live & recorded)
     views[..., 6] = recorded
     views[..., 7] = recorded & ~after_shot
+    views[..., 8] = np.nan_to_num(after_sound / (np.abs(after_sound) + 6)) * recorded
     return views
 
 

@@ -16,6 +16,8 @@ class Arrivals(NamedTuple):
     waves: list[Wave]
     first: Wave
     """The onset, period and height of whichever wave through the ground comes first."""
+    sound: np.ndarray
+    """When the log's positions, which may be wrong or missing, say that the air wave is due."""
 
 
 def arrivals(chance, wavelets, count):
@@ -44,9 +46,28 @@ def arrivals(chance, wavelets, count):
         onsets = np.maximum(onsets, first.onsets + 0.3)
         stretched = periods * chance.scale(1.1, 3.5)
         later.append(Wave(wavelets.draw(), onsets, stretched, heights * chance.sign()))
-    if chance.happens(0.65):
-        later.append(_air_wave(chance, wavelets, first, offsets * slowness, spreading))
-    return Arrivals(refracted + later, first)
+    air = slowness * (chance.scale(0.35, 2.5) if chance.happens(0.8) else chance.scale(2, 10))
+    placed = chance.happens(0.62)
+    # Without positions, a shrill wave that leads all the way must be taken for the first arrival.
+    lead = first.onsets - offsets * air
+    if chance.happens(0.7) and (placed or (lead > 0.3).sum() <= min(10, count // 2)):
+        later.append(_air_wave(chance, wavelets, first, offsets * air, spreading))
+    logged = offsets * chance.between(0.96, 1.04) if placed else _mislogged(chance, offsets)
+    return Arrivals(refracted + later, first, logged * air)
+
+
+def _mislogged(chance, offsets):
+    match chance.index(8):
+        case 0:
+            return offsets[::-1]
+        case 1:
+            return offsets * chance.scale(0.1, 3.5)
+        case 2:
+            return _offsets(chance, len(offsets)) * chance.scale(0.3, 2)
+        case 3:
+            along = np.where(np.arange(len(offsets)) < offsets.argmin(), -offsets, offsets)
+            return np.abs(along + chance.sign() * chance.scale(1, 8))
+    return offsets * np.nan
 
 
 def _offsets(chance, count):
@@ -122,11 +143,10 @@ def _overshadowing(chance, wavelets, first, offsets):
     return Wave(wavelets.draw(), first.onsets + lag * first.periods, periods, heights)
 
 
-def _air_wave(chance, wavelets, first, direct, spreading):
+def _air_wave(chance, wavelets, first, onsets, spreading):
     """Shrill, and weaker than the ground's wave wherever it comes ahead of it."""
-    count = len(direct)
-    onsets = direct * chance.scale(0.35, 2.5)
-    heights = spreading * chance.scale(0.02, 1) * np.exp(0.4 * chance.normal(count))
+    count = len(onsets)
+    heights = spreading * chance.scale(0.02, 1.5) * np.exp(0.4 * chance.normal(count))
     heights = np.where(
         onsets < first.onsets, np.minimum(heights, chance.scale(0.04, 0.6) * first.heights), heights
     )

@@ -23,7 +23,7 @@ class Example(NamedTuple):
 def example(chance, wavelets, rows, samples, *, close):
     """A window on the whole shot or, if `close`, one that roughly follows its first breaks."""
     count = rows - chance.index(4) * (rows < 12 or chance.happens(0.2))
-    waves, first = arrivals(chance, wavelets, count)
+    waves, first, sound = arrivals(chance, wavelets, count)
     trigger = 0 if chance.happens(0.75) else chance.scale(0.1, 5) * (-1, -1, 0.3)[chance.index(3)]
     if chance.happens(0.04):  # So late that the shot lies in the pre-trigger.
         trigger = chance.scale(0.3, 6)
@@ -73,7 +73,8 @@ def example(chance, wavelets, rows, samples, *, close):
     breaks[np.ptp(traces, axis=1) == 0] = np.nan
 
     blank = (0, rows - count)
-    views = views_of(traces, recorded, times >= trigger - step / 2)
+    after_sound = (times - trigger - sound[:, None]) / step
+    views = views_of(traces, recorded, times >= trigger - step / 2, after_sound)
     return Example(
         np.pad(views, (blank, (0, 0), (0, 0))),
         np.pad(breaks, blank),

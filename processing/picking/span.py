@@ -1,0 +1,61 @@
+"""Roughly where a record's first breaks lie, from where each trace grows loud."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from processing.picking.traces import Traces, running_median
+
+_BLOCKS = 1024
+_CLEAR = 10
+"""The rise in power that counts as growing loud."""
+
+
+class Span(NamedTuple):
+    """Places in samples."""
+
+    first: float
+    last: float
+    loud: np.ndarray
+    """Where each trace grows loudest, often with the ground roll. NaN if it never does."""
+
+
+def rough_span(traces: Traces) -> Span:
+    size = max(1, traces.length // _BLOCKS)
+    count = traces.length // size
+    blocks = traces.samples[:, : size * count].reshape(-1, count, size) @ np.ones(size, np.float32)
+    blocks -= blocks[:, :2].mean(axis=1, keepdims=True)
+    power = (blocks / (np.abs(blocks).max(axis=1, keepdims=True) + np.float32(1e-30))) ** 2
+    energy = (power + np.float32(1e-8)).cumsum(axis=1)
+    loud = _rise(energy, power.argmax(axis=1))
+    heard = np.isfinite(loud)
+    if not heard.any():
+        return Span(max(0, min(traces.shot, traces.length / 2)), traces.length, loud)
+    # A rise ahead of the loudest one is usually the first arrival.
+    earlier = _rise(energy[heard], loud[heard].astype(int))
+    rises = size * (np.fmin(earlier, loud[heard]) + 1)
+    steady = size * (running_median(loud[heard], 2) + 1)
+    close = np.abs(np.diff(rises)) <= 6 * size
+    lined_up = rises[1:-2][close[:-2] & close[1:-1] & close[2:]]
+    first = max(0, min(traces.shot, steady.min(), lined_up.min(initial=np.inf)))
+    latest = max(
+        np.sort(rises)[2 * len(rises) // 3], steady.min(), first + (steady.max() - first) / 8
+    )
+    span = latest - first + 8 * size
+    return Span(max(0, first - 0.25 * span), first + 1.7 * span, size * loud)
+
+
+def _rise(energy: np.ndarray, ends: np.ndarray) -> np.ndarray:
+    """The best split of each trace, up to its end, into a quiet and a loud part (Maeda's AIC)."""
+    rows, ends = np.arange(len(ends)), ends[:, None]
+    total = np.take_along_axis(energy, ends, 1)
+    energy = energy[:, : ends.max() + 1]
+    before = np.arange(1, energy.shape[1] + 1, dtype=np.float32)
+    after = np.maximum(ends.astype(np.float32) + 1 - before, 1)
+    quiet, loud = energy / before, np.maximum(total - energy, np.float32(1e-20)) / after
+    cost = before * np.log(quiet) + after * np.log(loud)
+    best = np.where((before <= ends) & (before > 3), cost, np.inf).argmin(axis=1)
+    clear = (best > 0) & (loud[rows, best] > _CLEAR * quiet[rows, best])
+    return np.where(clear, best, np.nan)
