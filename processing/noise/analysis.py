@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -21,8 +21,8 @@ from processing.noise.waves import (
     ground_roll,
 )
 from processing.reflection.filters import Band, agc, band_pass
-from processing.reflection.moveout import mute, mute_first_arrivals
-from processing.reflection.nearsurface import first_break_curve
+from processing.reflection.moveout import mute_first_arrivals
+from processing.reflection.nearsurface import FirstBreakCurve, first_break_curve
 from processing.reflection.passband import filtered, period_of
 from processing.reflection.semblance import VelocityPick, analyse_velocities
 from processing.traveltimes import TravelTimes
@@ -32,6 +32,8 @@ _USUAL_VELOCITY = 1600.0
 # Body waves are taken from this long after the first break, or up to the noise cone if sooner.
 _SIGNAL_LENGTH = 0.08
 _DISPLAY_PERIODS = 8
+# One panel has no other places to confirm a pick, so its semblance must be high.
+_CLEAR = 0.4
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -89,22 +91,24 @@ def analyse_noise(
     panel = join_shots(gathers)
     offset = panel.traces.offset
     curve = first_break_curve(first_breaks)
-    breaks = None if curve is None else _extended(curve, offset)
+    breaks = None if curve is None else curve.at(offset)
     air = air_wave(panel)
-    late = _late_waves(panel, breaks, air)
+    late = panel if breaks is None else panel.after(breaks)
     image = dispersion(late)
     roll = ground_roll(late, image)
+    frequencies = frequencies_of(panel)
+    if roll and _is_direct_wave(roll, panel, breaks):
+        roll = None
     front = max(roll.cone[0] if roll else 0, air.velocity if air else 0) or None
     spectra = _spectra(panel, breaks, front, air, roll)
-    frequencies = frequencies_of(panel)
     band = pass_band(
         frequencies, spectra["body waves"], spectra.get("ground roll"), spectra.get("background")
     )
-    reflections = _reflections(panel, breaks, band, front)
+    reflections = _reflections(panel, curve, band, front)
     overburden = _USUAL_VELOCITY if breaks is None else offset.max() / breaks.max()
     target = _target(reflections, depth, velocity, overburden, float(offset.max()))
-    channels = channels or int(np.median([len(gather.channels) for gather in gathers]))
-    advice = recommend(target, band, front, channels, unit_length)
+    channels = channels or int(np.median([_placed_channels(gather) for gather in gathers]))
+    advice = recommend(target, band, front, curve, channels, unit_length)
     fk = fk_spectrum(panel)
     remarks = {
         "No usable first breaks: the spectra and the reflections are less sure.": curve is None,
@@ -128,17 +132,18 @@ def analyse_noise(
     )
 
 
-def _extended(curve: tuple[np.ndarray, np.ndarray], offset: np.ndarray) -> np.ndarray:
-    known, time = curve
-    slope = max(np.polyfit(known[-3:], time[-3:], 1)[0], 0)
-    return np.interp(offset, known, time) + slope * np.maximum(offset - known[-1], 0)
+def _placed_channels(gather: Gather) -> int:
+    return 0 if gather.offsets is None else int(np.isfinite(gather.offsets).sum())
 
 
-def _late_waves(panel: Panel, breaks: np.ndarray | None, air: AirWave | None) -> Panel:
-    traces = panel.traces
-    if breaks is not None:
-        traces = mute(traces, np.full(len(traces), -np.inf), breaks, 0.02)
-    return replace(panel, traces=traces)
+def _is_direct_wave(roll: GroundRoll, panel: Panel, breaks: np.ndarray | None) -> bool:
+    """Whether the slow wave is a short pulse with the pitch of the first arrivals."""
+    front, back = roll.cone
+    if front < 0.93 * roll.velocity or back < 0.8 * front:
+        return False
+    begin = 0 * panel.offset if breaks is None else 0.8 * breaks
+    body = window_spectrum(panel, begin, panel.traces.offset / front)
+    return body is not None and roll.frequency > 0.65 * frequencies_of(panel)[body.argmax()]
 
 
 def _spectra(
@@ -161,20 +166,26 @@ def _spectra(
         windows["air wave"] = sound - 1 / air.frequency, sound + 3 / air.frequency
     if breaks is not None:
         windows["background"] = 0 * breaks, 0.85 * breaks
-    spectra = {name: window_spectrum(panel, *window) for name, window in windows.items()}
+    spectra = {
+        name: window_spectrum(panel, *window, stacked=name == "air wave")
+        for name, window in windows.items()
+    }
+    if air and (sound_spectrum := spectra["air wave"]) is not None:
+        # So short a window says nothing about low frequencies.
+        sound_spectrum[frequencies_of(panel) < air.frequency / 2] = np.nan
     if spectra["body waves"] is None:
         spectra["body waves"] = window_spectrum(panel, 0 * end, end)
     return {name: spectrum for name, spectrum in spectra.items() if spectrum is not None}
 
 
 def _reflections(
-    panel: Panel, breaks: np.ndarray | None, band: Band, front: float | None
+    panel: Panel, curve: FirstBreakCurve | None, band: Band, front: float | None
 ) -> tuple[VelocityPick, ...]:
     traces, period = filtered(panel.traces, band), period_of(band)
-    if breaks is not None:
-        traces = mute_first_arrivals(traces, breaks, period, spare=False)
-    picks = analyse_velocities([traces.select(side) for side in panel.sides], period).picks
-    return tuple(pick for pick in picks if pick.velocity > 1.2 * (front or 0))
+    if curve is not None:
+        traces = mute_first_arrivals(traces, curve.at(traces.offset), period, spare=False)
+    picks = analyse_velocities([traces.select(side) for side in panel.sides], period, curve).picks
+    return tuple(p for p in picks if p.velocity > 1.2 * (front or 0) and p.semblance >= _CLEAR)
 
 
 def _target(

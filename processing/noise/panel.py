@@ -10,9 +10,12 @@ import numpy as np
 from processing.errors import CannotAnswer
 from processing.gather import Gather
 from processing.geometry import LineAxis
+from processing.reflection.moveout import mute
 from processing.reflection.traces import Traces, geophone_spacing, live_traces
 
 FEWEST_TRACES = 8
+
+_FADE = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +37,10 @@ class Panel:
         """The rows on each side of the shot that has enough of them, the fuller side first."""
         rows = [np.flatnonzero(sign * self.offset > self.spacing / 4) for sign in (1, -1)]
         return sorted((side for side in rows if len(side) >= FEWEST_TRACES), key=len, reverse=True)
+
+    def after(self, times: np.ndarray) -> Panel:
+        """The panel with each trace faded in from a time of its own."""
+        return replace(self, traces=mute(self.traces, np.full(len(times), -np.inf), times, _FADE))
 
 
 def join_shots(gathers: Sequence[Gather]) -> Panel:

@@ -8,13 +8,16 @@ from typing import Literal
 import numpy as np
 
 from processing.noise.spectra import band_around
-from processing.reflection.filters import Band
+from processing.reflection.filters import Band, running_mean
+from processing.reflection.nearsurface import FirstBreakCurve
 from processing.reflection.passband import period_of
 
 # The stack mutes a wavelet that moveout stretches by more than half.
 _STRETCH = 1.5
 # A window that begins later than this share of its end is too short to measure a velocity.
 _LATEST_START = 0.6
+# Where no body wave stands above the background: that of a hammer blow.
+_USUAL_HERTZ = 80.0
 _SPACINGS = np.outer(10.0 ** np.arange(-1, 3), [1, 1.5, 2, 2.5, 3, 4, 5, 6, 7.5]).ravel()
 
 
@@ -53,10 +56,12 @@ def pass_band(
 ) -> Band:
     """From where ground roll has fallen away to where the signal does. At least an octave."""
     # Weighting by frequency keeps drift and the tail of the ground roll from passing as the peak.
-    peak = int(np.argmax(signal * np.sqrt(frequencies)))
-    strong = signal >= signal[peak] / 8
     if ambient is not None:
-        strong &= signal >= 2 * ambient
+        signal = signal * (running_mean(signal, 9) >= 2 * running_mean(ambient, 9))
+    peak = int(np.argmax(signal * np.sqrt(frequencies)))
+    if not signal[peak]:
+        peak = int(np.abs(frequencies - _USUAL_HERTZ).argmin())
+    strong = signal > signal[peak] / 8
     low, high = band_around(frequencies, strong, peak)
     low = max(low, frequencies[peak] / 3)
     if roll is not None:
@@ -67,14 +72,23 @@ def pass_band(
 
 
 def recommend(
-    target: Target, band: Band, noise_velocity: float | None, channels: int, unit_length: float
+    target: Target,
+    band: Band,
+    noise_velocity: float | None,
+    curve: FirstBreakCurve | None,
+    channels: int,
+    unit_length: float,
 ) -> Recommendation:
-    """The spread that fills the window between the noise cone and the stretch mute.
+    """The spread that fills the window between the noise cone and the mutes.
 
     `noise_velocity` is that of the cone's front. Lengths are round numbers of `unit_length`.
     """
     period = period_of(band)
     far = target.velocity * target.time * np.sqrt(_STRETCH**2 - 1)
+    if curve is not None:
+        offsets = np.linspace(far / 2, far, 100)
+        behind = np.hypot(target.time, offsets / target.velocity) >= curve.at(offsets) + period
+        far = float(offsets[behind].max(initial=offsets[0]))
     offsets = np.linspace(0, _LATEST_START * far, 200)
     ahead = np.ones(len(offsets), bool)
     if noise_velocity:

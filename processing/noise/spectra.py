@@ -32,8 +32,13 @@ def frequencies_of(panel: Panel) -> np.ndarray:
     return fft.rfftfreq(_length(panel), panel.traces.interval)
 
 
-def window_spectrum(panel: Panel, begin: np.ndarray, end: np.ndarray) -> np.ndarray | None:
-    """The usual amplitude density between two times of each trace. None if too few have room."""
+def window_spectrum(
+    panel: Panel, begin: np.ndarray, end: np.ndarray, stacked: bool = False
+) -> np.ndarray | None:
+    """The usual amplitude density between two times of each trace. None if too few have room.
+
+    `stacked` sums the windows first, which brings a faint wave out from those that cross it.
+    """
     times = panel.times
     begin, end = np.maximum(begin, 0), np.minimum(end, times[-1])
     rows = end - begin >= _FEWEST_SAMPLES * panel.traces.interval
@@ -44,8 +49,11 @@ def window_spectrum(panel: Panel, begin: np.ndarray, end: np.ndarray) -> np.ndar
     begin, end = begin[rows, None], end[rows, None]
     inside = np.clip(np.minimum(times - begin, end - times) / (_FADE * (end - begin)), 0, 1)
     taper = np.sin(np.pi / 2 * inside) ** 2
-    amplitude = np.abs(fft.rfft(panel.traces.samples[rows] * taper, _length(panel)))
-    return np.median(amplitude / np.linalg.norm(taper, axis=1, keepdims=True), axis=0)
+    spectra = fft.rfft(panel.traces.samples[rows] * taper, _length(panel))
+    spectra /= np.linalg.norm(taper, axis=1, keepdims=True)
+    if stacked:
+        return np.abs(np.mean(spectra * np.exp(2j * np.pi * frequencies_of(panel) * begin), axis=0))
+    return np.median(np.abs(spectra), axis=0)
 
 
 def band_around(frequencies: np.ndarray, strong: np.ndarray, peak: int) -> Band:

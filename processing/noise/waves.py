@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import fft
+from scipy.ndimage import maximum_filter1d
 
 from processing.noise.panel import FEWEST_TRACES, Panel
 from processing.noise.spectra import band_around
@@ -20,8 +21,8 @@ _AIR_CENTRES = (100.0, 140.0, 200.0, 280.0, 400.0, 560.0)
 _ROLL_TRIALS = np.geomspace(50.0, 2000.0, 240)
 _ROLL_HERTZ = (3.0, 120.0)
 _LEAST_COHERENCE = 0.3
-# Ground roll keeps within this ratio of its velocity at the strongest frequency.
-_DISPERSION = 1.6
+# The crests of ground roll outrun its energy by no more than this ratio.
+_PHASE_LEAD = 3.0
 # A wave train has begun or ended where this share of its energy has come or is still to come.
 _EDGE = 0.04
 
@@ -40,7 +41,7 @@ class GroundRoll:
     """Phase velocity at its strongest frequency."""
     frequency: float
     band: Band
-    """Where its amplitude is above a quarter of the peak."""
+    """Where its amplitude is above about a third of the peak."""
     cone: tuple[float, float]
     """Offset over time at the front and at the back of the wave train."""
     coherence: float
@@ -130,26 +131,30 @@ def ground_roll(panel: Panel, image: Dispersion) -> GroundRoll | None:
     if len(image.frequencies) < 3:
         return None
     power = running_mean(image.power, 3)
-    peak = int(power.argmax())
-    band = band_around(image.frequencies, power > power[peak] / 16, peak)
-    front, middle, back = _train_velocities(panel, band)
+    _, middle, _ = _train_velocities(panel, _band(image, power, int(power.argmax())))
     # Wide spacing lets slower aliases fit one frequency as well, but they cannot keep up with
-    # the train, and they do not fit the neighbouring frequencies.
-    possible = (image.velocities >= 0.8 * middle) & (image.velocities <= 2 * front)
-    usual = image.velocities[np.argmax(possible * (image.coherence**2 @ power))]
-    near = np.abs(np.log(image.velocities / usual)) <= np.log(_DISPERSION)
-    row = int(np.argmax(image.coherence[:, peak] * near * possible))
-    coherence = float(image.coherence[row, peak])
+    # the train. Faster waves are head waves that ring on.
+    possible = (image.velocities >= 0.8 * middle) & (image.velocities <= _PHASE_LEAD * middle)
+    ridge = image.coherence == maximum_filter1d(image.coherence, 5, axis=0)
+    strength = image.coherence**2 * power * ridge * possible[:, None]
+    row, peak = map(int, np.unravel_index(strength.argmax(), strength.shape))
+    velocity, coherence = float(image.velocities[row]), float(image.coherence[row, peak])
     chance = 2.2 / np.sqrt(np.mean([len(side) for side in panel.sides]))
-    if coherence < max(_LEAST_COHERENCE, chance) or not possible[row] or row == len(near) - 1:
+    if not strength.any() or coherence < max(_LEAST_COHERENCE, chance):
         return None
+    band = _band(image, power, peak)
+    front, _, back = _train_velocities(panel.after(panel.traces.offset / (1.5 * velocity)), band)
     return GroundRoll(
-        velocity=float(image.velocities[row]),
+        velocity=velocity,
         frequency=float(image.frequencies[peak]),
         band=band,
         cone=(front, back),
         coherence=coherence,
     )
+
+
+def _band(image: Dispersion, power: np.ndarray, peak: int) -> Band:
+    return band_around(image.frequencies, power > power[peak] / 8, peak)
 
 
 def _train_velocities(panel: Panel, band: Band) -> tuple[float, float, float]:

@@ -147,7 +147,10 @@ class _Flow:
             velocity = (
                 VelocityFunction((0.0,), (given,)) if isinstance(given, int | float) else given
             )
-            if velocity := velocity or search_velocities(gathers, band, self._mute_top).function:
+            if (
+                velocity := velocity
+                or search_velocities(gathers, band, self._mute_top, self.curve).function
+            ):
                 return velocity, band or best_band(gathers, velocity, self._mute_top)
         raise CannotAnswer(
             "No reflection stands out in the semblance, so it gives no stacking velocity. "
@@ -187,7 +190,7 @@ class _Flow:
     def _mute_top(self, traces: Traces, period: float, spare: np.ndarray | bool = False) -> Traces:
         if self.curve is None or not self.settings.mute_first_breaks:
             return traces
-        return mute_first_arrivals(traces, np.interp(traces.offset, *self.curve), period, spare)
+        return mute_first_arrivals(traces, self.curve.at(traces.offset), period, spare)
 
     def _flat(self, traces: Traces) -> np.ndarray:
         return correct_moveout(traces, self.velocity, self.times, self.settings.stretch)
@@ -236,7 +239,7 @@ class _Flow:
         return None
 
     def _analyse(self, traces: Traces) -> VelocityAnalysis:
-        analysis = analyse_velocities(supergathers(traces, _PLACES), self.period)
+        analysis = analyse_velocities(supergathers(traces, _PLACES), self.period, self.curve)
         if self.settings.velocity is None:
             self.velocity = analysis.function or self.velocity
         return analysis

@@ -14,6 +14,9 @@ from processing.traveltimes import TravelTimes
 _OFFSET_GROUPS = 9
 # First breaks flatten with offset. Picks that steepen by this much lie on a reflection.
 _STEEPENING = 1.3
+_FASTEST = 7000.0
+# The ground below a refractor is seldom slower than this share of it.
+_SLOWEST_SHARE = 0.4
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -43,8 +46,36 @@ class FieldStatics:
     """For each midpoint: what the two do to a vertical time counted from the surface."""
 
 
-def first_break_curve(times: TravelTimes | None) -> tuple[np.ndarray, np.ndarray] | None:
-    """The usual first-break time against offset. None if the picks are not first breaks."""
+@dataclass(frozen=True, eq=False)
+class FirstBreakCurve:
+    """The usual first-break time against offset."""
+
+    offset: np.ndarray
+    time: np.ndarray
+
+    @property
+    def far_slowness(self) -> float:
+        """The slope of its far end, which is never taken as level."""
+        slope = np.polyfit(self.offset[-4:], self.time[-4:], 1)[0]
+        return max(float(slope), 1 / _FASTEST)
+
+    def at(self, offset: np.ndarray) -> np.ndarray:
+        """Times at any offsets, beyond the picks too."""
+        beyond = np.maximum(offset - self.offset[-1], 0)
+        return np.interp(offset, self.offset, self.time) + self.far_slowness * beyond
+
+    def allows(self, time: float, velocity: float) -> bool:
+        """Whether a reflection could be this slow, given how long it ran below the refractor.
+
+        What is slower is ground roll, or a wave that rings in the weathering.
+        """
+        intercept = self.time[-1] - self.far_slowness * self.offset[-1]
+        below = max(1 - 1.5 * intercept / time, 0)
+        return bool(velocity * self.far_slowness >= _SLOWEST_SHARE * np.sqrt(min(below, 1)))
+
+
+def first_break_curve(times: TravelTimes | None) -> FirstBreakCurve | None:
+    """None if the picks are not first breaks."""
     if times is None or len(times) < _OFFSET_GROUPS:
         return None
     groups = np.array_split(np.argsort(times.offset), _OFFSET_GROUPS)
@@ -57,7 +88,7 @@ def first_break_curve(times: TravelTimes | None) -> tuple[np.ndarray, np.ndarray
     # Mean slowness never rises with offset, so picks that jump to a later wave are cut back.
     away = (offset > 0) & (time > 0)
     slowness = np.minimum.accumulate(time[away] / offset[away])
-    return np.append(0, offset[away]), np.append(0, slowness * offset[away])
+    return FirstBreakCurve(np.append(0, offset[away]), np.append(0, slowness * offset[away]))
 
 
 def along_line(

@@ -9,6 +9,7 @@ import numpy as np
 
 from processing.reflection.filters import Band, agc, band_pass
 from processing.reflection.moveout import VelocityFunction, correct_moveout
+from processing.reflection.nearsurface import FirstBreakCurve
 from processing.reflection.semblance import (
     TRIAL_VELOCITIES,
     VelocityAnalysis,
@@ -48,14 +49,14 @@ def trial_bands(interval: float, count: int) -> list[Band]:
 
 
 def search_velocities(
-    gathers: Sequence[Traces], band: Band | None, mute: TopMute
+    gathers: Sequence[Traces], band: Band | None, mute: TopMute, curve: FirstBreakCurve | None
 ) -> VelocityAnalysis:
     """A coarse analysis of raw traces, in `band` or else the band that shows most reflections."""
     trials = []
     for trial in [band] if band else _bands_for(gathers)[::2]:
         period = period_of(trial)
         passed = [mute(filtered(gather, trial), period) for gather in gathers]
-        trials.append(analyse_velocities(passed, period, TRIAL_VELOCITIES[::2]))
+        trials.append(analyse_velocities(passed, period, curve, TRIAL_VELOCITIES[::2]))
     return max(trials, key=lambda trial: sum(p.semblance**2 * p.places for p in trial.picks))
 
 

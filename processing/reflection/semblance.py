@@ -10,6 +10,7 @@ from scipy.ndimage import maximum_filter
 
 from processing.reflection.filters import running_mean
 from processing.reflection.moveout import VelocityFunction
+from processing.reflection.nearsurface import FirstBreakCurve
 from processing.reflection.traces import Traces, summing
 
 # From dry soil to granite, in steps of 3%.
@@ -108,7 +109,10 @@ def analysis_times(traces: Traces, period: float) -> np.ndarray:
 
 
 def analyse_velocities(
-    gathers: Sequence[Traces], period: float, velocities: np.ndarray = TRIAL_VELOCITIES
+    gathers: Sequence[Traces],
+    period: float,
+    curve: FirstBreakCurve | None = None,
+    velocities: np.ndarray = TRIAL_VELOCITIES,
 ) -> VelocityAnalysis:
     """Scan each supergather, and keep the picks that several of them share."""
     times = analysis_times(gathers[0], period)
@@ -117,7 +121,8 @@ def analyse_velocities(
     for gather in gathers:
         semblance, power = _scan(gather, times, velocities, period)
         total += semblance**2
-        found.append(_peaks(gather, semblance, power, times, velocities, period))
+        peaks = _peaks(gather, semblance, power, times, velocities, period)
+        found.append([p for p in peaks if curve is None or curve.allows(p.time, p.velocity)])
     return VelocityAnalysis(
         times=times,
         velocities=velocities,

@@ -76,8 +76,8 @@ def command(
         return
     say(
         f"Line {tomogram.line}: {tomogram.picks} picks. "
-        f"Misfit {1e3 * tomogram.start_misfit:.2f} ms through our layers, {1e3 * tomogram.misfit:.2f} ms "
-        f"after inversion (chi-squared {tomogram.chi_squared:.1f})."
+        f"Misfit {1e3 * tomogram.start_misfit:.2f} ms through our layers, "
+        f"{1e3 * tomogram.misfit:.2f} ms after inversion (chi-squared {tomogram.chi_squared:.1f})."
     )
     say(f"Velocities run from {slowest:.0f} to {fastest:.0f} {unit.value}/s where rays pass.")
     for note in notes:

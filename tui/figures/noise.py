@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullFormatter, ScalarFormatter
+from matplotlib.ticker import MaxNLocator, NullFormatter, ScalarFormatter
 
 from processing.noise import NoiseTest
 from processing.units import METRES_PER
@@ -93,7 +93,7 @@ def _draw_window(axes: Axes, test: NoiseTest, unit: str) -> None:
 
 def _draw_spectra(axes: Axes, test: NoiseTest) -> None:
     low, high = test.recommendation.band
-    top = max(spectrum.max() for spectrum in test.spectra.values())
+    top = max(np.nanmax(spectrum) for spectrum in test.spectra.values())
     for name, spectrum in test.spectra.items():
         decibels = 20 * np.log10(np.maximum(spectrum / top, 1e-9))
         axes.plot(test.frequencies, decibels, color=_COLOURS[name], label=name)
@@ -124,6 +124,7 @@ def _draw_fk(axes: Axes, test: NoiseTest, unit: str) -> None:
             axes.plot(aliased, along, ".", markersize=2.5, color=_COLOURS[name], label=name)
             axes.legend(fontsize="small", loc="upper right")
     axes.set_ylim(0, hertz[-1])
+    axes.xaxis.set_major_locator(MaxNLocator(5))
 
 
 def _draw_dispersion(axes: Axes, test: NoiseTest, unit: str) -> None:

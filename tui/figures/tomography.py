@@ -41,10 +41,13 @@ def tomography_figure(tomogram: Tomogram, unit: str = "m", title: str = "Tomogra
         style = _STYLES[index % len(_STYLES)]
         axes.plot(*at, style, color="black", path_effects=HALO, label=label)
     figure.legend(loc="outside lower center", ncols=4, frameon=False)
-    height = "Elevation" if tomogram.has_elevations else "Height above the ground"
+    height = "Elevation" if tomogram.has_elevations else "Depth"
+    if not tomogram.has_elevations:
+        axes.yaxis.set_major_formatter(lambda level, _: f"{0.0 - level:g}")
     axes.set(xlabel=f"Distance, {unit}", ylabel=f"{height}, {unit}")
-    axes.use_sticky_edges = False
-    axes.margins(0.01, 0.05)
+    lowest = np.nanmin(top[:, None] - layers.stations.depth, initial=z[triangles].min() * metres)
+    axes.set_ylim(lowest / metres, z.max() + 0.04 * (z.max() - lowest / metres))
+    axes.margins(x=0.01)
     axes.set_title(
         f"{title}\nMisfit {1e3 * tomogram.misfit:.2f} ms, from {1e3 * tomogram.start_misfit:.2f} "
         "ms through our layers. Blank where no ray runs.",
