@@ -24,7 +24,7 @@ def _spellings(*units: tuple[float, str]) -> dict[str, float]:
 # The size of each unit in metres, seconds, kilograms and degrees.
 UNITS: dict[str, dict[str, float]] = {
     "length": _spellings(
-        (1.0, "m meter meters metre metres masl mamsl"),
+        (1.0, "m meter meters metre metres masl mamsl utm"),
         (FOOT, "ft foot feet"),
         (US_SURVEY_FOOT, "usft ftus"),
         (1e-2, "cm"),
@@ -40,6 +40,10 @@ UNITS: dict[str, dict[str, float]] = {
     "velocity": _spellings((1.0, "ms mps msec"), (FOOT, "fts fps ftsec"), (1e3, "kms")),
     "angle": _spellings((1.0, "deg degree degrees dd dms wgs84 degwgs84")),
 }
+_DATUM = re.compile(
+    r"^(m|ft|feet|metres|meters)(a?m?sl|abovesealevel|ahd|a?od|n[ag]vd\d*|nh?n|nap|ngf|bg[ls])$"
+)
+_COMPASS = re.compile(r"(?i)([EN])((?:[ _(\[]+(?:m|ft)[)\]]?)?)")
 
 
 @dataclass(frozen=True)
@@ -52,6 +56,8 @@ class Column:
     """Other names, best first: of two columns that fit, the better named is read."""
     required: bool = False
     """It must be there, with a value in every row."""
+    with_unit: Sequence[str] = ()
+    """Names that mean this column only with a unit: "Shot (m)" is a place, "Shot" a number."""
 
 
 class Heading(NamedTuple):
@@ -75,27 +81,49 @@ class Vocabulary:
     def __init__(self, columns: Sequence[Column]) -> None:
         self.columns = columns
         self._names: dict[str, tuple[Column, int]] = {}
+        self._measured = {
+            squeezed(name): (column, len(column.synonyms) + 1)
+            for column in columns
+            for name in column.with_unit
+        }
         for column in columns:
             for rank, name in enumerate((column.name, *column.synonyms)):
                 self._names.setdefault(squeezed(name), (column, rank))
+
+    def headings(self, cells: Sequence[object]) -> dict[int, Heading]:
+        """The columns that a row names, by place. "N" is a northing only beside an "E"."""
+        letters = [_COMPASS.fullmatch(str(cell)) for cell in cells]
+        if {found[1].upper() for found in letters if found} == {"E", "N"}:
+            cells = [
+                f"{'x' if found[1] in 'Ee' else 'y'}{found[2]}" if found else cell
+                for cell, found in zip(cells, letters, strict=True)
+            ]
+        return {i: heading for i, cell in enumerate(cells) if (heading := self.heading(cell))}
 
     def heading(self, cell: object) -> Heading | None:
         """The column that a cell such as "Elev. (ft)" or "time_ms" names."""
         if not isinstance(cell, str) or len(cell) > 80:
             return None
         bracket = re.fullmatch(r"([^(\[]+)[(\[](.*)[)\]]\W*", cell)
-        if bracket and (known := self._names.get(squeezed(bracket[1]))):
-            unit = squeezed(re.sub(r"(?i)^in |a\.?m?\.?s\.?l\.?$", "", bracket[2].strip()))
-            return Heading(*known, unit if known[0].kind in UNITS else "")
+        if bracket:
+            name = squeezed(bracket[1])
+            unit = _DATUM.sub(r"\1", squeezed(re.sub(r"(?i)^in ", "", bracket[2].strip())))
+            if known := self._with_unit(name, unit) or self._names.get(name):
+                return Heading(*known, unit if known[0].kind in UNITS else "")
         if known := self._names.get(squeezed(cell)):
             return Heading(*known, "")
         words = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", cell))
         for cut in (-1, -2):
             name, unit = squeezed("".join(words[:cut])), squeezed("".join(words[cut:]))
-            known = self._names.get(name) or self._names.get(name.removesuffix("in"))
-            if known and unit in UNITS.get(known[0].kind, ()):
+            if known := self._with_unit(name, unit) or self._with_unit(
+                name.removesuffix("in"), unit
+            ):
                 return Heading(*known, unit)
         return None
+
+    def _with_unit(self, name: str, unit: str) -> tuple[Column, int] | None:
+        found = (self._names.get(name), self._measured.get(name))
+        return next((f for f in found if f and unit in UNITS.get(f[0].kind, ())), None)
 
     def join_words(self, words: list[str]) -> list[str]:
         """The names in a header that spaces alone divide, such as "source x (m) depth"."""

@@ -18,7 +18,7 @@ from acquisition.tables.reader import read_table
 from acquisition.tables.table import Table
 
 # It comes before x, so that a table may give both the tape distance and the map position.
-_TAPE = Column("tape", "length", ("distance", "dist", "chainage"))
+_TAPE = Column("tape", "length", ("distance", "dist", "chainage", "offset"))
 _COLUMNS = (_TAPE, LINE, CHANNEL, STATION, *position_columns(), *position_columns(RECEIVER))
 _PLAIN = {2: ("x", "elevation"), 3: ("x", "y", "elevation"), 4: ("tape", "x", "y", "elevation")}
 _SAME_HEIGHT = 0.011
@@ -34,7 +34,7 @@ def read_elevations(path: Path, placer: Placer) -> dict[str, list[list[float]]]:
         table = read_table(path, _COLUMNS, placer.unit, plain=_PLAIN, tell=placer.tell)
         places = _places(table, placer)
     measured = np.isfinite(places[:, 2])
-    if not measured.any():
+    if not measured.any() and not placer.tied:
         raise SurveyError(f"{table.name} holds no elevations. Name their column 'elevation'.")
     table.refuse(measured & np.isnan(places[:, 0]), "the elevation has no position. Add its x.")
     lines: dict[str, dict[tuple[float, float], float]] = {}
@@ -51,10 +51,12 @@ def _places(table: Table, placer: Placer) -> np.ndarray:
     places = placer.grid.positions(table)
     places = np.where(np.isnan(places), placer.grid.positions(table, "receiver"), places)
     unplaced = np.isnan(places[:, 0]).all()
+    if "tape" not in table and "x" in table and "latitude" in table and "y" not in table:
+        table.values["tape"] = table["x"]
     on_map = any(point.y for shot in placer.shots for point in shot.receivers.values())
     if "tape" in table and (unplaced or not on_map):
         if not unplaced:
-            placer.tell(f"{table.name}: the survey is on a tape, so map positions were not used.")
+            placer.tie_tape(table, places)
         places[:, 0], places[:, 1] = table["tape"], 0.0
     elif unplaced and ("station" in table or "channel" in table):
         places[:, :2] = [point[:2] for point in _numbered_points(table, placer)]
@@ -75,7 +77,7 @@ def _numbered_points(table: Table, placer: Placer) -> list[Point]:
             raise table.error(
                 index,
                 f"{column} {number:.10g} has no single known position. Import the positions first, "
-                "or give tape distances under the name x.",
+                "or name the column x if it holds tape distances, or channel if channel numbers.",
             )
         points.append(point)
     return points

@@ -15,6 +15,7 @@ from acquisition.tables.text import Tell
 
 # Room for a title block and a page of remarks above the header.
 _SEARCHED_ROWS = 100
+_USUAL = ("file", "channel", "source_x", "receiver_x", "x", "elevation", "depth", "time")
 _ALL_UNITS = {unit for units in UNITS.values() for unit in units}
 
 
@@ -68,8 +69,7 @@ def _named(sheet: Sheet, top: list[Row], vocabulary: Vocabulary) -> Header | Non
         if sheet.delimiter == SPACES:
             words = " ".join(map(str, cells[:200])).lstrip("#% ").split()
             cells = list(vocabulary.join_words(words))
-        headings = {i: h for i, cell in enumerate(cells) if (h := vocabulary.heading(cell))}
-        header = Header(sheet, number, cells, headings)
+        header = Header(sheet, number, cells, vocabulary.headings(cells))
         if len(filled) > 1 and all(map(is_number, filled)):
             break
         has_number = any(map(is_number, filled))
@@ -106,14 +106,22 @@ def _unnamed(
         if width in plain:
             names = plain[width]
             tell(f"{sheet.name} has no header: its columns were read as {', '.join(names)}.")
-            headings = {i: h for i, name in enumerate(names) if (h := vocabulary.heading(name))}
-            return Header(sheet, number - 1, list(names), headings)
+            return Header(sheet, number - 1, list(names), vocabulary.headings(names))
+        raise SurveyError(
+            f"{sheet.name}, row {number}: its {width} columns have no names. {_naming(vocabulary)}"
+        )
     sheet, top = tops[0]
-    wanted = [c for c in vocabulary.columns if c.required] or vocabulary.columns[:8]
     raise SurveyError(
         f"{sheet.name}, row {top[0][0] if top else 1}: no header with known column names was "
-        f"found. Put names above the values, such as {', '.join(c.name for c in wanted)}."
+        f"found. {_naming(vocabulary)}"
     )
+
+
+def _naming(vocabulary: Vocabulary) -> str:
+    columns = vocabulary.columns
+    wanted = [c for c in columns if c.required] or [c for c in columns if c.name in _USUAL]
+    names = dict.fromkeys(column.name for column in wanted or columns)
+    return f"Put names above the values, such as {', '.join(names)}."
 
 
 def _first_numbers(top: list[Row]) -> tuple[int, int] | None:

@@ -16,6 +16,7 @@ from acquisition.shot import Shot
 from acquisition.tables.boreholes import BOREHOLES_KEY, read_boreholes
 from acquisition.tables.elevation_tables import read_elevations
 from acquisition.tables.elevations import ELEVATIONS_KEY, set_elevations
+from acquisition.tables.gaps import gaps_left
 from acquisition.tables.kinds import TableKind, kind_of, parts_of
 from acquisition.tables.manual_picks import Trace, traces_of
 from acquisition.tables.picks import read_pick_rows
@@ -25,6 +26,8 @@ from acquisition.tables.text import Tell, listed, tell_nobody
 
 if TYPE_CHECKING:
     from acquisition.survey import Survey
+
+_PLACING = (TableKind.sps, TableKind.stations, TableKind.geometry, TableKind.shots)
 
 
 def import_tables(
@@ -44,8 +47,7 @@ def import_tables(
     """
     for found, files in _in_order(paths, kind, tell):
         names = listed(path.name for path in files)
-        with survey.editing(f"Imported {found} from {names}"):
-            done = _import(Placer(survey, unit, tell, among, line), found, files)
+        done = _step(Placer(survey, unit, tell, among, line), found, files)
         yield f"{names} ({found}): {done}."
 
 
@@ -63,8 +65,7 @@ def import_geometry(
         # A table of picks holds the positions too, and here only they are wanted.
         kind = TableKind.geometry if found == TableKind.picks else found
         placer = Placer(survey, unit, tell, among)
-        with survey.editing(f"Imported {kind} from {files[0].name}"):
-            _import(placer, kind, files)
+        _step(placer, kind, files)
         awaited += placer.awaited
     return awaited
 
@@ -98,6 +99,17 @@ def _in_order(
     return steps + [(found, [path]) for found in TableKind for path in files[found]]
 
 
+def _step(placer: Placer, kind: TableKind, files: list[Path]) -> str:
+    survey, names = placer.survey, listed(path.name for path in files)
+    description = f"Imported {kind} from {names}"
+    with survey.editing(description):
+        done = _import(placer, kind, files)
+    for edit in survey.edits()[-1:] if kind in _PLACING else ():
+        for gap in gaps_left(edit, placer.shots) if edit.description == description else ():
+            placer.tell(f"{names}: {gap}.")
+    return done
+
+
 def _import(placer: Placer, kind: TableKind, files: list[Path]) -> str:
     match kind:
         case TableKind.sps:
@@ -120,6 +132,9 @@ def _elevations(placer: Placer, path: Path) -> str:
     survey, shots = placer.survey, placer.shots_of_line
     tables = read_elevations(path, placer)
     placer.record_system()
+    tied = [f"{placer.tied} tape distances put on the map"] if placer.tied else []
+    if not tables:
+        return tied[0]
     survey.set(ELEVATIONS_KEY, survey.get(ELEVATIONS_KEY, {}) | tables)
     shots = [shot for shot in shots if "" in tables or shot.line in tables]
     layouts = set_elevations(survey, shots, tables, overrule=True)
@@ -131,7 +146,8 @@ def _elevations(placer: Placer, path: Path) -> str:
             "tape distances or both map coordinates."
         )
     done = f"{sum(map(len, tables.values()))} elevations, interpolated to {len(points) - missed}"
-    return f"{done} places" + (f"; {missed} more lie too far beyond them" if missed else "")
+    beyond = [f"{missed} more lie too far beyond them"] if missed else []
+    return "; ".join([f"{done} places", *beyond, *tied])
 
 
 def _boreholes(placer: Placer, path: Path) -> str:

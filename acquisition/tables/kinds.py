@@ -44,8 +44,8 @@ def kind_of(path: Path) -> TableKind:
     try:
         header = find_header(sheets, _ANY_COLUMN, {2: ("x", "elevation")}, tell_nobody)
     except SurveyError as error:
-        raise SurveyError(f"{error} Or say what the table holds with --kind.") from error
-    if kind := _kind_with({heading.column.name for heading in header.headings.values()}):
+        raise SurveyError(f"{error} A list of numbered places needs only --kind.") from error
+    if kind := _kind_with([heading.column.name for heading in header.headings.values()]):
         return kind
     found = ", ".join(repr(cell) for cell in header.cells if cell != "")
     raise SurveyError(
@@ -54,7 +54,8 @@ def kind_of(path: Path) -> TableKind:
     )
 
 
-def _kind_with(names: set[str]) -> TableKind | None:
+def _kind_with(columns: list[str]) -> TableKind | None:
+    names = set(columns)
     has_record = bool(names & {"file", "file_number", "source_station"})
     has_place = bool(names & {"x", "latitude", "receiver_x", "receiver_latitude"})
     has_height = bool(names & {"elevation", "receiver_elevation"})
@@ -72,9 +73,11 @@ def _kind_with(names: set[str]) -> TableKind | None:
         return TableKind.boreholes
     if is_numbered and has_place:
         return TableKind.stations
-    if has_height and (has_place or is_numbered):
+    ties_tape_to_map = columns.count("x") > 1 or {"x", "latitude"} <= names
+    if ties_tape_to_map or (has_height and (has_place or is_numbered or "offset" in names)):
         return TableKind.elevations
-    return TableKind.stations if has_place else None
+    # Bare "x, y" may be a ground profile as well as a list of geophones.
+    return TableKind.stations if has_place and names != {"x", "y"} else None
 
 
 def parts_of(path: Path) -> list[Path]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -52,6 +52,11 @@ DEPTH = Column(
 STATION = Column(
     "station", "number", numbered("station", "receiver station", "stn", "peg", "point")
 )
+_SPACING = [
+    f"{owner} {gap}"
+    for owner in ("geophone", "receiver", "group", "station", "channel", "trace")
+    for gap in ("spacing", "interval")
+]
 GEOMETRY_COLUMNS = (
     *RECORD_COLUMNS,
     *position_columns(SOURCE),
@@ -61,13 +66,13 @@ GEOMETRY_COLUMNS = (
     Column("charge", "mass", ("charge size", "charge weight", "charge mass", "explosive")),
     Column("uphole_time", "time", ("uphole", "tuh", "uht", "uh time")),
     Column("first_geophone", "length", ("first geophone x", "first receiver", "first receiver x")),
-    Column("spacing", "length", ("geophone spacing", "receiver spacing", "group interval")),
+    Column("spacing", "length", _SPACING),
     Column("source_station", "number", ("shot station", *numbered("shot point", "sp"))),
     Column("first_station", "number", ("first receiver station", "from station")),
     STATION,
 )
-# A row that gives a whole spread is laid out for this many channels if the records are unseen.
-MOST_CHANNELS = 1000
+# A row that gives a whole spread is laid out for these channels if the records are unseen.
+UNSEEN_CHANNELS = range(1, 1001)
 
 
 def read_layouts(
@@ -86,9 +91,10 @@ def layouts_of(
     grid: MapGrid,
     tell: Tell,
     stations: Stations | None = None,
-    channels: int = MOST_CHANNELS,
+    channels: Sequence[int] = UNSEEN_CHANNELS,
 ) -> list[Layout]:
     """The layouts in a table of GEOMETRY_COLUMNS."""
+    _fill_down(table, tell)
     rows = _Rows(table, grid, stations or Stations(), channels, tell)
     shots: dict[tuple[str | None, int | None], _Shot] = {}
     for index, record in enumerate(record_names(table)):
@@ -102,6 +108,19 @@ def layouts_of(
         Layout(file=file, file_number=number, receivers=shot.receivers, **shot.values)
         for (file, number), shot in shots.items()
     ]
+
+
+def _fill_down(table: Table, tell: Tell) -> None:
+    """Merged cells name a record in its first row only. Its channels then run on below."""
+    columns = [table.texts[name] for name in ("file", "file_number") if name in table]
+    rising = np.flatnonzero(np.diff(table["channel"]) > 0) + 1
+    blank = [row for row in rising.tolist() if columns and not any(c[row] for c in columns)]
+    for row in blank:
+        for column in columns:
+            column[row] = column[row - 1]
+    if blank:
+        rows = listed(table.rows[row] for row in blank)
+        tell(f"{table.name}: row {rows} names no record, and was taken to continue the one above.")
 
 
 def names_records(table: Table) -> bool:
@@ -154,7 +173,7 @@ class _Rows:
     """Reads what each row of a geometry table says."""
 
     def __init__(
-        self, table: Table, grid: MapGrid, stations: Stations, channels: int, tell: Tell
+        self, table: Table, grid: MapGrid, stations: Stations, channels: Sequence[int], tell: Tell
     ) -> None:
         self.table, self.stations, self.channels = table, stations, channels
         source, receiver = grid.positions(table, "source"), grid.positions(table, "receiver")
@@ -192,7 +211,7 @@ class _Rows:
                 f"the {owner} has an elevation but no position. Add its x.",
             )
         on_map = [bool(np.nansum(abs(places[:, 1]))) for places in (source, receiver)]
-        given = [f"{owner}_y" in table for owner in ("source", "receiver")]
+        given = [np.isfinite(table[f"{owner}_y"]).any() for owner in ("source", "receiver")]
         if given[0] != given[1] and any(on_map) and not all(on_map):
             both = np.isfinite(source[:, 0] + receiver[:, 0])
             table.refuse(both, "only one of source_y and receiver_y is given. Add the other.")
@@ -222,9 +241,10 @@ class _Rows:
     def _spread(self, index: int, row: Mapping[str, float]) -> dict[int, Point]:
         """The geophones of a row that gives its whole spread."""
         if not math.isnan(first := row.get("first_geophone", math.nan)):
-            return {n + 1: Point(first + n * row["spacing"]) for n in range(self.channels)}
+            return {c: Point(first + n * row["spacing"]) for n, c in enumerate(self.channels)}
         if self._station(index, first := row.get("first_station", math.nan)):
-            return dict(enumerate(self.stations.starting_at(first, self.channels), 1))
+            points = self.stations.starting_at(first, len(self.channels))
+            return dict(zip(self.channels, points, strict=False))
         return {}
 
     def _station(self, index: int, number: float | None) -> Point | None:

@@ -22,6 +22,9 @@ _DEGREES = re.compile(
     r"(?:(?<!\d)(\d+(?:\.\d+)?)(?:['\u2019\u2032: ] ?)?)?"
     r"(?:(?<!\d)(\d+(?:\.\d+)?)(?:[\"\u201d]|''|\u2032\u2032)?)? ?([NSEW]?)"
 )
+_ACCOUNTANTS = re.compile(r"\((\d[\d.,' ]*)\)|(\d[\d.,' ]*)-", re.ASCII)
+# 1+20 is 120 feet and 1+020 is 1020 metres.
+_CHAINAGE = re.compile(r"-?\d+\+\d{2,3}([.,]\d+)?", re.ASCII)
 _LONGEST = 64
 
 
@@ -33,7 +36,10 @@ def tidy(text: str) -> str:
     """With ordinary digits, spaces and minus sign, and no spreadsheet's mark of text."""
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text).replace("\u2212", "-").replace("\u2013", "-")
-    return text.removeprefix("'").strip()
+    text = text.removeprefix("'").strip()
+    if text[-1:] in ")-" and (negative := _ACCOUNTANTS.fullmatch(text)):
+        return f"-{negative[1] or negative[2]}"
+    return text
 
 
 def has_two_readings(cell: Cell) -> bool:
@@ -64,6 +70,8 @@ def to_number(cell: Cell, mark: str | None = ".") -> float:
 def _from_text(text: str, mark: str | None) -> float:
     if len(text) > _LONGEST:
         raise ValueError(text)
+    if _CHAINAGE.fullmatch(text):
+        return float(text.replace("+", "").replace(",", "."))
     if _EITHER.fullmatch(text):
         if mark is None:
             raise Ambiguous(text)

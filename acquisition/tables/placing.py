@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -13,13 +13,13 @@ from acquisition.errors import SurveyError
 from acquisition.layout import Layout, Point
 from acquisition.shot import Shot, seismic_channels
 from acquisition.tables.elevations import ELEVATIONS_KEY, with_elevations
-from acquisition.tables.layouts import GEOMETRY_COLUMNS, MOST_CHANNELS, layouts_of, names_records
+from acquisition.tables.layouts import GEOMETRY_COLUMNS, UNSEEN_CHANNELS, layouts_of, names_records
 from acquisition.tables.positions import MapGrid, as_point
 from acquisition.tables.projection import SYSTEM_KEY, Projection
 from acquisition.tables.reader import read_table
 from acquisition.tables.spread import Spread
 from acquisition.tables.sps import SPS_KEY, Sps, read_sps
-from acquisition.tables.stations import STATIONS_KEY, Stations
+from acquisition.tables.stations import STATIONS_KEY, TAPE_KEY, Stations
 from acquisition.tables.table import Table
 from acquisition.tables.text import Tell, listed
 
@@ -44,6 +44,9 @@ class Placer:
     line: str | None = None
     awaited: list[Layout] = field(default_factory=list)
     """Layouts that no logged record matched."""
+
+    tied: int = 0
+    """How many tape distances were given map positions."""
 
     def __post_init__(self) -> None:
         self.grid = MapGrid(self.survey.get(SYSTEM_KEY))
@@ -72,6 +75,16 @@ class Placer:
             name = Projection(str(self.grid.system)).name
             self.tell(f"Latitude and longitude were projected to {name} ({self.grid.system}).")
 
+    def tie_tape(self, table: Table, places: np.ndarray) -> None:
+        """Keep the map positions of some tape distances. Offsets stay as they were taped."""
+        ties: dict[str, list[list[float]]] = {}
+        rows = np.column_stack([table["tape"], places[:, :2]]).tolist()
+        for line, row in zip(table.text("line"), rows, strict=True):
+            if np.isfinite(row).all():
+                ties.setdefault(line or self.line or "", []).append(row)
+                self.tied += 1
+        self.survey.set(TAPE_KEY, self.survey.get(TAPE_KEY, {}) | ties)
+
     def geometry(self, path: Path) -> str:
         """A table with a row for each trace or each shot."""
         table = read_table(
@@ -81,7 +94,7 @@ class Placer:
         if by_point:
             table.refuse(table["source_station"] % 1 != 0, "name the record in a column 'file'.")
             table.texts["file_number"] = [f"{point:.0f}" for point in table["source_station"]]
-        channels = max((len(shot.channels) for shot in self.shots), default=MOST_CHANNELS)
+        channels = max((shot.channels for shot in self.shots), key=len, default=UNSEEN_CHANNELS)
         layouts = layouts_of(table, self.grid, self.tell, self.stations(), channels)
         layouts = self._addressed(layouts, table.name, by_point)
         return self._place([replace(lay, line=lay.line or self.line) for lay in layouts])
@@ -194,7 +207,7 @@ class Placer:
         )
         if "station" not in table or "channel" in table:
             (layout,) = layouts_of(table, self.grid, self.tell)[:1]
-            return self._place(self._for_line(layout))
+            return self._place([*self._for_line(layout), *self._sources_carried(layout.receivers)])
         stations = self._stations_in(table)
         rows = [(number, *point) for number, point in stations.points.items()]
         self.survey.set(STATIONS_KEY, self.survey.get(STATIONS_KEY, {}) | {self.line or "": rows})
@@ -207,6 +220,19 @@ class Placer:
         if self.line is None:
             return [layout]
         return [replace(layout, shot=shot.number) for shot in self.shots_of_line]
+
+    def _sources_carried(self, receivers: Mapping[int, Point]) -> list[Layout]:
+        """Where geophones go from the tape to the map, their shots keep their places among them."""
+        layouts = []
+        for shot in self.shots_of_line if any(point.y for point in receivers.values()) else ():
+            tape = {p.x: receivers[c] for c, p in shot.receivers.items() if c in receivers}
+            on_tape = not any(point.y for point in shot.receivers.values())
+            if shot.source and not shot.source.y and on_tape and len(tape) > 1:
+                source = Stations(tape).at(shot.source.x, off_end=True)
+                layouts.append(Layout(shot=shot.number, source=source))
+        if layouts:
+            self.tell(f"{len(layouts)} shot(s) were put on the map by their tape distances.")
+        return layouts
 
     def _stations_in(self, table: Table) -> Stations:
         places = self.grid.positions(
@@ -243,12 +269,11 @@ class Placer:
         if {len(shot.channels) for shot in shots} != {len(stations.points)}:
             return []
         self.tell("There are as many stations as channels, so they were matched in order.")
+        spreads = [dict(zip(s.channels, stations.points.values(), strict=True)) for s in shots]
+        sources = {layout.shot: layout.source for layout in self._sources_carried(spreads[0])}
         return [
-            Layout(
-                shot=s.number,
-                receivers=dict(zip(s.channels, stations.points.values(), strict=True)),
-            )
-            for s in shots
+            Layout(shot=shot.number, source=sources.get(shot.number), receivers=spread)
+            for shot, spread in zip(shots, spreads, strict=True)
         ]
 
     def _header_points(self, shot: Shot) -> tuple[float | None, dict[int, float]]:

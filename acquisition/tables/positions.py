@@ -31,22 +31,26 @@ _AXES: dict[str, tuple[Kind, tuple[str, ...]]] = {
     "latitude": ("angle", ("latitude", "lat")),
     "longitude": ("angle", ("longitude", "lon", "long", "lng")),
 }  # fmt: skip
+_LETTERS = {"x": "e", "y": "n"}
 # No land lies lower or higher: such a value stands for "no data", or is in the wrong column.
 _LOWEST, _HIGHEST = -900.0, 9000.0
 
 
 def position_columns(owners: Sequence[str] = ()) -> list[Column]:
     """Columns x, y, elevation, latitude and longitude; with owners, source_x and the like."""
-    if not owners:
-        return [Column(axis, kind, names) for axis, (kind, names) in _AXES.items()]
-    return [
-        Column(
-            f"{owners[0]}_{axis}",
-            kind,
-            [both for name in names for o in owners for both in (o + name, name + o)],
-        )
-        for axis, (kind, names) in _AXES.items()
-    ]
+    columns = []
+    for axis, (kind, names) in _AXES.items():
+        if not owners:
+            measured = ["station", "stn", "peg"] if axis == "x" else []
+            columns.append(Column(axis, kind, names, with_unit=measured))
+            continue
+        joined = [both for name in names for o in owners for both in (o + name, name + o)]
+        joined += [o + _LETTERS[axis] for o in owners if axis in _LETTERS and len(o) > 2]
+        # "lon" of a geophone, "g", would spell "long".
+        synonyms = [name for name in joined if name not in names]
+        measured = [o for o in owners if o != "station"] if axis == "x" else []
+        columns.append(Column(f"{owners[0]}_{axis}", kind, synonyms, with_unit=measured))
+    return columns
 
 
 class MapGrid:

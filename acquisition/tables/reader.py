@@ -4,20 +4,21 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from acquisition.errors import SurveyError
 from acquisition.tables.columns import Column, Vocabulary
 from acquisition.tables.header import Header, find_header
 from acquisition.tables.numbers import Cell, is_number
-from acquisition.tables.sheets import SPACES, open_sheets
+from acquisition.tables.sheets import SPACES, Row, open_sheets
 from acquisition.tables.table import Table
 from acquisition.tables.text import Tell, listed, tell_nobody
 from acquisition.tables.values import Values
 
 _RULE = re.compile(r"[-=_+`~:*]{3,}[a-z]{0,4}")
 _SUMMARY = re.compile(r"(?i)(grand |sub)?totals?:?|(sum|mean|average):?")
+_SENTENCE = re.compile(r"[^\W\d]{2}:? [^\W\d]{2}")
 _SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?A]")
 
 
@@ -74,14 +75,14 @@ def _body(
     unread = set(range(width)) - set(places.values())
     passed_over: set[int] = set()
     remarks, short = [], []
-    for number, row in header.sheet.rows():
+    for number, row, is_footnote in _with_footnotes(header.sheet.rows(), width):
         if number <= header.row:
             if number < header.row and sum(map(is_number, row)) > 1:
                 remarks.append(number)
             continue
         if row == header.cells or _is_rule(row):
             continue
-        if _is_remark(row):
+        if _is_remark(row) or is_footnote:
             remarks.append(number)
             continue
         if len(row) <= max(places.values()) and header.sheet.delimiter:
@@ -97,11 +98,26 @@ def _body(
     if passed_over:
         names = (repr(header.cells[i] or f"column {i + 1}") for i in sorted(passed_over))
         tell(f"{name}: columns not used: {', '.join(names)}.")
+    if empty := [repr(header.cells[places[c]]) for c in cells if set(cells[c]) == {""}]:
+        tell(f"{name}: empty columns: {', '.join(empty)}.")
     if short:
         tell(f"{name}: row {listed(short)} ends early, and its last columns were taken as empty.")
     if remarks:
         tell(f"{name}: titles, remarks or totals passed over in row {listed(remarks)}.")
     return rows, cells
+
+
+def _with_footnotes(rows: Iterator[Row], width: int) -> Iterator[tuple[int, list[Cell], bool]]:
+    """Each row, and whether it is a sentence in the first cell with no row of values below it."""
+    held: list[Row] = []
+    for number, row in rows:
+        if width > 1 and _SENTENCE.search(str(row[0])) and all(cell == "" for cell in row[1:]):
+            held.append((number, row))
+            continue
+        yield from ((*earlier, False) for earlier in held)
+        held.clear()
+        yield number, row, False
+    yield from ((*last, True) for last in held)
 
 
 def _is_remark(row: list[Cell]) -> bool:

@@ -8,6 +8,8 @@ from collections.abc import Mapping
 from acquisition.layout import Point
 
 STATIONS_KEY = "stations"
+TAPE_KEY = "tape_on_map"
+"""The survey value that holds rows of tape distance, easting and northing, by line."""
 
 
 class Stations:

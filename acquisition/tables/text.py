@@ -29,6 +29,9 @@ _MARKS = (
 _DOS_END_OF_FILE = "\x1a"
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060]")
 
+# Some instruments pad a name with zero bytes. After a digit they may be a hole in a damaged file.
+_PADDING = re.compile(r'(?<=[^\0\d.,;\t\r\n-])\0{1,64}(?=[ ,;"\t\r\n])')
+
 
 def tell_nobody(note: str) -> None:
     """The listener of a caller that wants no notes."""
@@ -59,6 +62,7 @@ def read_lines(path: Path, tell: Tell = tell_nobody) -> list[str]:
 
 def lines_of(data: bytes, name: object, tell: Tell) -> list[str]:
     text = _INVISIBLE.sub("", _decode(data, name, tell)).rstrip(_DOS_END_OF_FILE + "\0")
+    text = _PADDING.sub("", text) if "\0" in text else text
     if "\0" in text:
         raise SurveyError(f"{name} is not text. Save the table as CSV or xlsx.")
     if not text.strip():
@@ -83,7 +87,7 @@ def _decode(data: bytes, name: object, tell: Tell) -> str:
             ) from error
     # Every old code page agrees on digits, so a wrong guess can only garble a name.
     page = locale.getencoding() if sys.platform == "win32" else "cp1252"
-    tell(f"{name} is not UTF-8 and was read as {page}: check any names that are not plain ASCII.")
+    tell(f"{name} was read as {page}. If its names look wrong, save it as CSV UTF-8 or xlsx.")
     if page != "cp1252":
         return data.decode(page, errors="replace")
     # A file that two editors have touched is UTF-8 in places.

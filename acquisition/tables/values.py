@@ -18,6 +18,7 @@ from acquisition.tables.table import Table
 from acquisition.tables.text import Tell
 from processing.units import METRES_PER
 
+_LABEL = re.compile(r"[a-zA-Z]{1,8}[-_. ]?(?=\d)")
 _WITH_UNIT = re.compile(r"([^a-zA-Z]{0,30}\d)\s?([a-zA-Z/\u00b5]{1,7})")
 
 
@@ -70,6 +71,8 @@ class Values:
 
     def _numbers(self, column: Column, label: str) -> np.ndarray:
         cells, mark = self.cells[column.name], self._decimal_mark(column)
+        if column.kind not in UNITS:
+            cells = _without_label(cells)
         known: dict[Cell, float] = {}
         for cell in dict.fromkeys(cells):
             try:
@@ -138,6 +141,14 @@ class Values:
                 f"lengths are not in {self.unit}. Add (m) or (ft) to its name, or give --units."
             )
         return usual
+
+
+def _without_label(cells: list[Cell]) -> list[Cell]:
+    """Numbers such as G1, G2, G3 lose the letters that they all start with."""
+    label = _LABEL.match(str(cells[0]))
+    if label and all(str(cell).startswith(label[0]) for cell in cells):
+        return [str(cell).removeprefix(label[0]) for cell in cells]
+    return cells
 
 
 def _text(cell: Cell) -> str | None:

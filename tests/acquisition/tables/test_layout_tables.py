@@ -25,6 +25,28 @@ def test_a_shot_table_in_feet(saved):
     assert (shot.charge, shot.uphole_time) == pytest.approx((0.90718474, 0.0075))
 
 
+@pytest.mark.parametrize(
+    "table",
+    [
+        "File,Channel,Shot (m),Geophone (m)\na,1,-1,0\na,2,-1,4\n",
+        "record,ch,shot_m,geophone_m\na,CH01,-1,0\na,CH02,-1,4\n",
+        "file,channel,source_x,receiver_x\na,1,-1,0\n,2,,4\n",
+        "File,Channel,Source E,Source N,Receiver E,Receiver N\na,1,-1,0,0,0\na,2,-1,0,4,0\n",
+        "File,Channel,Source X,E,N\na,1,-1,0,0\na,2,-1,4,0\n",
+        "N,File,Channel,Source X,X\n7,a,1,-1,0\n8,a,2,-1,4\n",
+    ],
+)
+def test_usual_ways_to_write_a_geometry_table(saved, table):
+    (layout,) = read_layouts(saved(table))
+    assert (layout.file, layout.source) == ("a", Point(-1))
+    assert layout.receivers == {1: Point(0), 2: Point(4)}
+
+
+def test_an_empty_column_of_northings_is_not_taken_for_zeros(saved):
+    with pytest.raises(SurveyError, match="row 2: only one of source_y and receiver_y"):
+        read_layouts(saved("file,channel,sx,sy,gx,gy\na,1,500000,4000000,500005,\n"))
+
+
 def test_a_channel_table_is_for_every_record(saved):
     (layout,) = read_layouts(saved("Geophone,Easting,Northing,Z\n1,10,20,5\n2,11,21,\n"))
     assert (layout.file, layout.file_number, layout.source) == (None, None, None)
@@ -37,7 +59,7 @@ def test_a_channel_table_is_for_every_record(saved):
         ("file,channel,sx,gx\na,1,0,5\na,2,1,10\n", "row 3: the source differs from that in row 2"),
         ("file,channel,sx,gx\na,1,0,5\na,1,0,10\n", "row 3: the position of channel 1 differs"),
         ("file,channel,sx,gx\na,0,0,5\n", "row 2: give a channel number, counting from 1"),
-        ("file,channel,sx,gx\na,1,0,5\n,2,0,9\n", "row 3: no file"),
+        ("file,channel,sx,gx\na,2,0,5\n,1,0,9\n", "row 3: no file"),
         ("file,channel,sx,sy,gx\na,1,0,7,5\n", "row 2: only one of source_y and receiver_y"),
         ("file,channel,x,gx\na,1,0,5\n", "row 2: a position or elevation is given twice"),
         ("file,x,depth\na,0,-3\n", "row 2: depth is negative"),

@@ -37,6 +37,12 @@ SAME_TABLE = {
     "repeated header": CLEAN.replace("\nB", "\nname,x,time\nB"),
     "totals": CLEAN + "Total,1198.25,35.25\n",
     "ruled": "|name|x|time|\n|---|---|---|\n|Süd|-2.5|4.25|\n|B|1200.75|31|\n",
+    "a footnote": CLEAN + "\nNote: peg B was wet\n",
+    "accountants' minus": CLEAN.replace("-2.5", "(2.5)"),
+    "trailing minus": CLEAN.replace("-2.5", "2.5-"),
+    "chainage": CLEAN.replace("1200.75", "1+200.75"),
+    "padded names": CLEAN.replace("Süd", "Süd\0\0"),
+    "a datum in the unit": CLEAN.replace(",x,", ",x (m a.s.l.),"),
     "trailing commas": CLEAN.replace("\n", ",,\n"),
 }
 REFUSED = {
@@ -54,6 +60,9 @@ REFUSED = {
     "name,x (m)\nA,1 ft\n": "row 2: '1 ft'",
     "name,time\nA,1\n": "row 1: no column for x among 'name', 'time'",
     "foo,bar\n1,2\n": "row 1: no header with known column names",
+    "name,x\nA,1\0\0\nB,2\n": "is not text",
+    "name,x\nNorth end\nB,2\n": "row 2: 'x' is empty",
+    "1 2 3\n4 5 6\n": "row 1: its 3 columns have no names",
     "name,x\n": "no values under its header",
     "\n\n": "is empty",
     "a\0b\0\0\0cdefghij": "is not text",
