@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
@@ -15,12 +16,15 @@ from processing.refraction.screening import check_hints
 from processing.statics import Statics, StaticsMethod, solve_statics
 from processing.traveltimes import TravelTimes
 
+ALL_LINES = "all"
+"""The name of a survey's lines taken together."""
+
 _OVERRULES_KEY, _HINTS_KEY = "layer_overrules", "layer_hints"
 _HINTS = ("layers", "v0", "velocity_function")
 
 
 def interpret_line(
-    survey: Survey,
+    survey: Survey | None,
     line: str,
     times: TravelTimes,
     method: Method = "time-term",
@@ -30,9 +34,11 @@ def interpret_line(
     """Interpret one line's picks with the survey's overrules, hints and boreholes.
 
     `options` are those of `processing.refraction.interpret`. They win over the stored hints, and
-    `overrides` and `boreholes` among them add to the stored ones.
+    `overrides` and `boreholes` among them add to the stored ones. A pick file has no survey.
     """
     given = {name: value for name, value in options.items() if value is not None}
+    if survey is None:
+        return interpret(times, method, unit=unit or "m", **given)
     given["overrides"] = [*_overrules_of(survey, times), *given.get("overrides", ())]
     stored = boreholes_on(line, survey.get(BOREHOLES_KEY, []))
     given["boreholes"] = [*stored, *given.get("boreholes", ())]
@@ -40,7 +46,7 @@ def interpret_line(
 
 
 def line_statics(
-    survey: Survey,
+    survey: Survey | None,
     line: str,
     times: TravelTimes,
     datum: float | None = None,
@@ -51,6 +57,8 @@ def line_statics(
     **options: Any,
 ) -> Statics:
     """Statics for one line's picks. `options` are those of `processing.statics.solve_statics`."""
+    if survey is None:
+        return solve_statics(times, datum, method, v0=v0, unit=unit or "m", **options)
     stored = hints(survey, line)
     return solve_statics(
         times,
@@ -65,12 +73,12 @@ def line_statics(
 
 
 def boreholes_on(line: str, rows: list[dict[str, Any]]) -> list[Borehole]:
-    """The rows of a borehole table that name this line, or none. "1" also names "1a" and "1b"."""
+    """The rows of a borehole table that name this line or no line. "1" also names "1a" and "1b"."""
     names = (None, "", line, line.rstrip("abcdefghijklmnopqrstuvwxyz"))
     return [
         Borehole(row["name"], row["x"], row["y"], row["depth"], row["elevation"])
         for row in rows
-        if row["line"] in names
+        if row["line"] in names or line == ALL_LINES
     ]
 
 
@@ -91,7 +99,7 @@ def overrule(
     if not channels:
         raise SurveyError(f"Shot {shot} has no channel from {first} to {last}. Check the numbers.")
     first, last = min(channels), max(channels)
-    kept = [part for old in overrules(survey) for part in _outside(old, shot, first, last)]
+    kept = _without(overrules(survey), shot, first, last)
     what = "layer chosen automatically"
     if layer is not None:
         kept.append(Override(int(shot), first, last, int(layer)))
@@ -118,6 +126,21 @@ def set_hints(survey: Survey, line: str, **given: Any) -> None:
     survey.set(_HINTS_KEY, stored, f"Line {line}: {names} changed")
 
 
+def keep_choices(
+    survey: Survey, lines: Sequence[str], overrides: Sequence[Override], given: Mapping[str, Any]
+) -> None:
+    """Store several overrules, and the hints of some lines that are not None, as one edit."""
+    kept = overrules(survey)
+    for new in overrides:
+        kept = [*_without(kept, new.shot, new.first_channel, new.last_channel), new]
+    chosen = {name: value for name, value in given.items() if value is not None}
+    check_hints(overrides=kept, **chosen)
+    stored = {line: {**hints(survey, line), **chosen} for line in lines}
+    with survey.editing("Layers overruled"):
+        survey.set(_OVERRULES_KEY, [asdict(one) for one in kept] or None)
+        survey.set(_HINTS_KEY, {**survey.get(_HINTS_KEY, {}), **stored})
+
+
 def forget_overrules(survey: Survey) -> None:
     """Take away every overrule and hint, as one edit."""
     with survey.editing("Layers chosen automatically again"):
@@ -130,12 +153,12 @@ def _overrules_of(survey: Survey, times: TravelTimes) -> list[Override]:
     return [override for override in overrules(survey) if override.shot in shots]
 
 
-def _outside(old: Override, shot: int, first: int, last: int) -> list[Override]:
-    """What is left of an overrule once a run of channels is taken from it."""
-    if old.shot != shot:
-        return [old]
-    runs = (
-        (old.first_channel, min(old.last_channel, first - 1)),
-        (max(old.first_channel, last + 1), old.last_channel),
-    )
-    return [Override(shot, a, b, old.layer) for a, b in runs if a <= b]
+def _without(overrides: list[Override], shot: int, first: int, last: int) -> list[Override]:
+    """What is left of the overrules once a run of one shot's channels is taken from them."""
+    kept = [old for old in overrides if old.shot != shot]
+    for old in overrides:
+        before = old.first_channel, min(old.last_channel, first - 1)
+        after = max(old.first_channel, last + 1), old.last_channel
+        if old.shot == shot:
+            kept += [Override(shot, a, b, old.layer) for a, b in (before, after) if a <= b]
+    return kept

@@ -16,12 +16,14 @@ from processing.refraction.grm import XYScan, grm_profile, scan_xy
 from processing.refraction.intercepts import (
     PlaneLayers,
     Segment,
-    crossover_depth,
+    crossover_depths,
     dipping_layers,
     fit_segments,
     intercept_profile,
 )
 from processing.refraction.interpretation import interpret
+from processing.refraction.pairing import Pair, Slide, pair_segments, slide_profiles
+from processing.refraction.probe import Probe, depth_probe
 from processing.refraction.reciprocal import (
     VelocityZone,
     phantom,
@@ -38,15 +40,19 @@ __all__ = [
     "Interpretation",
     "Method",
     "Override",
+    "Pair",
     "PlaneLayers",
+    "Probe",
     "Segment",
+    "Slide",
     "Stations",
     "TimeTerms",
     "VelocityZone",
     "XYScan",
     "conversion_factors",
-    "crossover_depth",
+    "crossover_depths",
     "depth_from_velocity_function",
+    "depth_probe",
     "dipping_layers",
     "elevation_correction",
     "envelope_of_arcs",
@@ -54,9 +60,11 @@ __all__ = [
     "grm_profile",
     "intercept_profile",
     "interpret",
+    "pair_segments",
     "phantom",
     "reciprocal_profile",
     "scan_xy",
+    "slide_profiles",
     "strip_layers",
     "time_terms",
     "velocity_zones",

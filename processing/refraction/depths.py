@@ -35,6 +35,12 @@ def strip_layers(time_depths: ArrayLike, velocities: ArrayLike) -> np.ndarray:
     return np.cumsum(thickness, axis=-1)
 
 
+def ray_offset(depths: np.ndarray, velocities: np.ndarray) -> np.ndarray:
+    """Sum(z tan i): how far short of a geophone its ray leaves the deepest refractor."""
+    sine = np.minimum(velocities[..., :-1] / velocities[..., -1:], 0.99)
+    return (np.diff(depths, prepend=0) * np.tan(np.arcsin(sine))).sum(axis=-1)
+
+
 def conversion_factors(x: np.ndarray, time_depths: np.ndarray, velocities: ArrayLike) -> np.ndarray:
     """Hawkins's composite factor, depth over time-depth, for each station and refractor.
 

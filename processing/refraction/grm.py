@@ -21,8 +21,10 @@ class XYScan:
 
     xy: np.ndarray
     x: np.ndarray
-    """Shape (trials, geophones), as are the next two: the points G, midway between X and Y."""
+    """Shape (trials, geophones), as are the next three: the points G, midway between X and Y."""
     velocity_analysis: np.ndarray
+    departure: np.ndarray
+    """Of the velocity analysis from its straight line."""
     time_depth: np.ndarray
     velocity: np.ndarray
     crookedness: np.ndarray
@@ -65,9 +67,10 @@ def scan_xy(curves: Composite, expected: float = np.nan, xy: float | None = None
     kept = {trial: row for trial, row in rows.items() if row is not None}
     if not kept:
         return None
-    x, analysis, time_depth, slowness, crooked, detail = map(
+    x, analysis, time_depth, slowness, departure, detail = map(
         np.array, zip(*kept.values(), strict=True)
     )
+    crooked = np.nanstd(departure, axis=1)
     trials = np.array(list(kept))
     featureless = crooked.max() < _CLEAR_RATIO * crooked.min() + 1e-6
     chosen = 0 if featureless else crooked.argmin()
@@ -75,6 +78,7 @@ def scan_xy(curves: Composite, expected: float = np.nan, xy: float | None = None
         xy=trials,
         x=x,
         velocity_analysis=analysis,
+        departure=departure,
         time_depth=time_depth,
         velocity=1 / slowness,
         crookedness=crooked,
@@ -87,7 +91,7 @@ def scan_xy(curves: Composite, expected: float = np.nan, xy: float | None = None
 
 def _analyse(
     curves: Composite, xy: float, spacing: float
-) -> tuple[np.ndarray, np.ndarray, np.ndarray, float, float, float] | None:
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, float, np.ndarray, float] | None:
     x = curves.x
     at_x, at_y = np.arange(len(x)), np.abs(x[:, None] + xy - x).argmin(axis=1)
     apart = np.where(np.abs(x[at_y] - x - xy) < spacing / 2, x[at_y] - x, np.nan)
@@ -104,7 +108,7 @@ def _analyse(
         analysis,
         time_depth,
         slowness,
-        float(np.nanstd(residual)),
+        residual,
         float(np.nanstd(relief)),
     )
 

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from processing.errors import CannotAnswer
 from processing.refraction.cover import mean_by
-from processing.refraction.depths import delay_per_metre
+from processing.refraction.depths import strip_layers
 from processing.refraction.results import Profile
 
 _FEWEST_PICKS = 3
@@ -46,6 +46,11 @@ class Segment:
     def variance_at(self, offset: float) -> float:
         """Of the line's time at an offset, as a multiple of the variance of one pick."""
         return 1 / self.picks + (offset - self.centre) ** 2 / self.leverage
+
+    def error_at(self, offset: float, noise: float) -> float:
+        """Of the line's time. Scatter beyond the picks' `noise` is relief, and does not average."""
+        relief = max(self.scatter**2 - noise**2, 0) * self.picks / 2
+        return float(np.sqrt(self.variance_at(offset) * (noise**2 + relief)))
 
 
 def fit_segments(
@@ -85,12 +90,13 @@ def fit_segments(
     ]
 
 
-def crossover_depth(
-    crossover: ArrayLike, overburden: ArrayLike, refractor: ArrayLike
-) -> np.ndarray:
-    """Depth to a level refractor from the offset at which its wave overtakes the direct one."""
-    gained = np.asarray(crossover, float) * (1 / np.asarray(overburden) - 1 / np.asarray(refractor))
-    return gained / 2 / delay_per_metre(overburden, refractor)
+def crossover_depths(crossovers: ArrayLike, velocities: ArrayLike) -> np.ndarray:
+    """Depths to level refractors, from the offsets at which each overtakes the layer above.
+
+    For one refractor this is (xc / 2) sqrt((V1 - V0) / (V1 + V0)).
+    """
+    gained = np.asarray(crossovers, float) * -np.diff(1 / np.asarray(velocities, float))
+    return strip_layers(np.cumsum(gained, axis=-1) / 2, velocities)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -148,7 +154,7 @@ def intercept_profile(source_x: np.ndarray, receiver_x: np.ndarray, time: np.nda
     segments = fit_segments(source_x, receiver_x, time, np.zeros(len(time)))
     side = np.array([segment.direction > 0 for segment in segments], int)
     slopes, leverage = (np.array([getattr(s, n) for s in segments]) for n in ("slope", "leverage"))
-    slowness = float(mean_by(side, slopes, 2, leverage).mean()) if segments else np.nan
+    slowness = float(np.nanmean(mean_by(side, slopes, 2, leverage))) if segments else np.nan
     shot_x, shot = np.unique(source_x, return_inverse=True)
     of_shot = np.searchsorted(shot_x, [segment.source_x for segment in segments])
     firmness = np.array([4 / segment.variance_at(0) for segment in segments])

@@ -14,6 +14,7 @@ from processing.geometry import LineAxis
 from processing.refraction.assignment import Assignment, assign
 from processing.refraction.boreholes import Borehole, check_boreholes
 from processing.refraction.cover import Cover
+from processing.refraction.depths import ray_offset
 from processing.refraction.doubts import Doubts
 from processing.refraction.grm import XYScan, scan_xy
 from processing.refraction.reciprocal import VelocityZone, velocity_zones
@@ -36,6 +37,7 @@ def interpret(
     velocity_function: Sequence[tuple[float, float]] = (),
     xy: float | None = None,
     ray_correction: bool = True,
+    assume_level: bool = False,
     boreholes: Sequence[Borehole] = (),
     unit: str = "m",
 ) -> Interpretation:
@@ -45,6 +47,7 @@ def interpret(
     layer of chosen picks. `v0` replaces the direct wave's velocity. `velocity_function`, rows of
     (depth, average velocity), converts the deepest refractor in place of the layers above it.
     `xy` fixes the GRM's distance. Without `ray_correction` the method is as its paper gives it.
+    `assume_level` gives depths to a refractor shot from one side only, as if it had no dip.
     `unit` is for the wording of warnings only: all numbers are in metres and seconds.
 
     What the picks do not support is NaN, with a warning. Picks that no ground could give, or too
@@ -71,15 +74,22 @@ def interpret(
     table = np.array(velocity_function, float).reshape(-1, 2)
     function = (table[:, 0], table[:, 1]) if len(table) else None
     traced = ray_correction and function is None and assignment.traced is not None
+    apparent = _apparent(doubts, method)
+    if assume_level and apparent.any() and cover.straight:
+        method, traced = "intercept", False
+        warnings.append(_note("assumed-level", "depths are right only if the layers are level"))
     solved = _solve(cover, assignment, method, traced, function, xy, given_top=v0 is not None)
     section = solved.section
     warnings += doubts.about_fit(cover.time - section.modelled)
     warnings += doubts.about_xy(solved.scan) if solved.scan else ()
 
-    apparent = _apparent(doubts, method)
     stations = _stations(cover, assignment, section)
     stations = _withhold(
-        stations, apparent, doubts.inversion is not None, function is not None, cover.spacing
+        stations,
+        apparent & (not assume_level),
+        doubts.inversion is not None,
+        function is not None,
+        cover.spacing,
     )
     axis = LineAxis.through(times.receiver[rows])
     layer, modelled = np.full(len(times), UNUSED), np.full(len(times), np.nan)
@@ -162,10 +172,8 @@ def _one_layer(cover: Cover, assignment: Assignment) -> Section:
 
 def _expected_xy(cover: Cover, assignment: Assignment) -> float:
     """2 sum(z tan i) for the deepest refractor, at its usual depth."""
-    thickness = np.diff(assignment.depth[cover.geophones], axis=1, prepend=0)
-    velocity = assignment.velocity[cover.geophones]
-    sine = np.minimum(velocity[:, :-1] / velocity[:, -1:], 0.99)
-    return float(np.median(2 * (thickness * np.tan(np.arcsin(sine))).sum(axis=1)))
+    at = cover.geophones
+    return 2 * float(np.median(ray_offset(assignment.depth[at], assignment.velocity[at])))
 
 
 def _apparent(doubts: Doubts, method: Method) -> np.ndarray:
@@ -178,8 +186,8 @@ def _apparent(doubts: Doubts, method: Method) -> np.ndarray:
 
 
 def _stations(cover: Cover, assignment: Assignment, section: Section) -> Stations:
-    at, picks = cover.geophones, np.zeros(section.depth.shape, int)
-    for n in range(picks.shape[1]):
+    at, picks = cover.geophones, np.zeros_like(section.depth, int)
+    for n in range(assignment.count - 1):
         rows = (assignment.layer > n) & ~assignment.wild
         ends = np.concatenate([cover.source[rows], cover.receiver[rows]])
         picks[:, n] = np.bincount(ends, minlength=len(cover.x))

@@ -98,7 +98,8 @@ class _Search:
         self.pace = max(float(np.median(cover.time) / np.median(cover.slant)), 1e-6)
         self.least_noise = fitting.least_noise(cover.time)
         self.knots, self.roughness = _line_knots(cover) if cover.straight else _map_knots(cover)
-        inner = np.linspace(*cover.x[cover.geophones[[0, -1]]], _VELOCITY_KNOTS)
+        first, last = cover.x[cover.geophones[[0, -1]]]
+        inner = np.linspace(first, last, _VELOCITY_KNOTS)
         self.cells = _Cells(cover, inner if cover.straight and np.ptp(inner) > 0 else None)
         self.designs = self._designs(self.cover)
 

@@ -38,7 +38,7 @@ class Traced:
     def elevation_error(self, x: np.ndarray) -> np.ndarray:
         """Shape (interfaces, len(x))."""
         matrix, size = fitting.interpolation(self.ground.nodes, x), len(self.ground.nodes)
-        firsts = size * np.arange(len(self.ground.interfaces))
+        firsts = range(0, self.ground.interfaces.size, size)
         return np.array([self._error(matrix, first) for first in firsts])
 
     def slowness_error(self, x: np.ndarray, layer: int) -> float:

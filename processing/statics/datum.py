@@ -5,7 +5,16 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
+from processing.units import METRES_PER
+
 SIGN_CONVENTION = "Add statics to trace times. They are negative for ground above the datum."
+
+
+def default_datum(elevations: np.ndarray, unit: str = "m") -> float | None:
+    """The lowest elevation, rounded down to a whole metre or foot. None if none is known."""
+    if np.isnan(elevations).all():
+        return None
+    return float(np.floor(np.nanmin(elevations) / METRES_PER[unit] + 1e-9) * METRES_PER[unit])
 
 
 def weathering_factor(v0: ArrayLike, velocity: ArrayLike) -> np.ndarray:

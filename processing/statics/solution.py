@@ -16,7 +16,7 @@ from processing.refraction.cover import distinct_places, filled, mean_by
 from processing.refraction.depths import delay_per_metre
 from processing.refraction.screening import check_hints, usable_picks
 from processing.refraction.time_terms import nearby_geophones, time_terms
-from processing.statics.datum import delay_static, weathering_factor
+from processing.statics.datum import default_datum, delay_static, weathering_factor
 from processing.statics.goh import Delays, goh_delays
 from processing.statics.results import Statics, StaticsMethod, StationStatics
 from processing.statics.window import choose_picks
@@ -49,7 +49,7 @@ def solve_statics(
     No hint is needed: the picks are sorted into layers as `interpret` sorts them, with the same
     `layers` and `overrides`. `window`, the nearest and farthest offset, chooses the picks instead,
     and `v0` replaces the direct wave's velocity. `rounds` stops Goh's iteration early. "time-term"
-    goes on from it to the least-squares delays for one velocity. `unit` is for wording only.
+    goes on from it to the least-squares delays for one velocity. `unit` is the crew's.
     """
     _check(method, datum, window, rounds)
     check_hints(layers, overrides, v0)
@@ -73,8 +73,8 @@ def solve_statics(
     levelled = np.isfinite(stations.elevation).any()
     if datum is not None and not levelled:
         raise CannotAnswer("A datum needs elevations, and these picks have none. Import them.")
-    if levelled and datum is None:
-        datum = float(np.floor(np.nanmin(stations.elevation)))
+    if datum is None:
+        datum = default_datum(stations.elevation, unit)
     v0_error = np.nan_to_num(choice.v0_error, nan=_GIVEN_DOUBT * choice.v0)
     misfit = float(np.sqrt(np.mean(delays.residual[delays.used] ** 2)))
     table = stations.table(delays, rows[delays.used], misfit, datum, choice.v0, v0_error)

@@ -1,0 +1,97 @@
+"""The picks that `interpret` and `statics` work on, from a survey or a pick file."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, TypeVar
+
+import typer
+
+from acquisition import Review, Survey, SurveyError
+from acquisition.interpretation import ALL_LINES
+from acquisition.review import named_lines
+from acquisition.tables import read_picks
+from processing.errors import CannotAnswer
+from processing.findings import Finding
+from processing.traveltimes import TravelTimes
+from tui.options import Units, chosen_units
+from tui.output import complain
+from tui.progress import progress
+
+PicksArgument = Annotated[
+    Path,
+    typer.Argument(
+        metavar="SURVEY_OR_PICKS", help="A survey's folder, or picks: .sgt, .vs, .PCK or CSV."
+    ),
+]
+LineOption = Annotated[str | None, typer.Option(metavar="NAME", help="Only this line.")]
+TogetherOption = Annotated[
+    bool, typer.Option("--together", help="Solve all lines as one, with the shots between them.")
+]
+V0Option = Annotated[
+    float | None,
+    typer.Option("--v0", metavar="V", help="The top layer's velocity. Default: the direct wave's."),
+]
+
+Answer = TypeVar("Answer")
+
+
+@dataclass(frozen=True)
+class PickedLines:
+    path: Path
+    survey: Survey | None
+    units: Units
+    lines: dict[str, TravelTimes]
+
+    def answers(
+        self, solve: Callable[[str, TravelTimes], Answer]
+    ) -> tuple[dict[str, Answer], dict[str, Finding]]:
+        """Each line's answer, or why it has none. With no answer at all, the reasons are raised."""
+        answers, refusals = {}, {}
+        for name, times in self.lines.items():
+            try:
+                answers[name] = solve(name, times)
+            except CannotAnswer as error:
+                why = str(error).rstrip(".")
+                refusals[name] = Finding(code="no-answer", severity="warn", message=why, action="")
+        if not answers:
+            where = f"{self.path}, line {{}}" if len(refusals) > 1 else str(self.path)
+            reasons = (f"{where.replace('{}', n)}: {why.message}." for n, why in refusals.items())
+            raise CannotAnswer("\n".join(reasons))
+        return answers, refusals
+
+    def figure_path(self, asked: Path, line: str) -> Path:
+        """With several lines, each figure has its line's name added."""
+        name = re.sub(r"[^\w.-]", "_", line)
+        return asked if len(self.lines) == 1 else asked.with_stem(f"{asked.stem}-{name}")
+
+
+@contextmanager
+def picked_lines(
+    path: Path, units: Units | None, line: str | None, together: bool
+) -> Iterator[PickedLines]:
+    """Open the picks. Shots that a survey leaves out are named on the error stream."""
+    with ExitStack() as stack:
+        survey = stack.enter_context(Survey.open(path)) if path.is_dir() else None
+        units = chosen_units(units, survey.units if survey else "m")
+        if survey:
+            with progress("Picking") as show:
+                review = Review(survey, show, unit=units.value)
+            for number, why in review.left_out().items():
+                complain(f"Shot {number} is left out: {why}.")
+            lines = {ALL_LINES: review.travel_times()} if together else review.lines()
+        else:
+            times = read_picks(path, units.value, tell=complain)
+            lines = {ALL_LINES: times} if together else named_lines("1", times)
+        if not any(map(len, lines.values())):
+            raise SurveyError(
+                f"{path}: no shot has both picks and positions. 'timebreak check' says what each "
+                "lacks, and 'timebreak import' takes positions."
+            )
+        if line is not None and line not in lines:
+            raise SurveyError(f"{path} has no line {line!r}. Choose from: {', '.join(lines)}.")
+        yield PickedLines(path, survey, units, lines if line is None else {line: lines[line]})
