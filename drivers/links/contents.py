@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import bisect
 import io
 from collections.abc import Iterator
 from typing import BinaryIO
@@ -47,11 +48,17 @@ class Unpacker:
 
     def padded(self, data: bytes) -> list[Record | Skipped]:
         """XMODEM fills the last block, mostly with a byte that may also end the last sample."""
+
+        def cut_at(end: int) -> list[Record | Skipped]:
+            return _without_filler(self.exact(data[:end]))
+
         shortest = max(len(data.rstrip(_PADDING)), len(data) - _MOST_PADDING)
-        ends = [*range(shortest, min(shortest + _WIDEST_SAMPLE, len(data))), len(data)]
-        trials = (_without_filler(self.exact(data[:end])) for end in ends)
-        first = next(trials)
-        return first if _ends_whole(first) else next(filter(_ends_whole, trials), first)
+        if _ends_whole(found := cut_at(shortest)):
+            return found
+        ends = range(shortest + 1, len(data) + 1)
+        first_whole = bisect.bisect_left(ends, True, key=lambda end: _ends_whole(cut_at(end)))
+        likely = [*ends[:_WIDEST_SAMPLE], *ends[first_whole : first_whole + 1]]
+        return next(filter(_ends_whole, map(cut_at, likely)), found)
 
 
 def _without_filler(found: list[Record | Skipped]) -> list[Record | Skipped]:

@@ -24,6 +24,7 @@ _LONGEST_NOISE = 64 << 20
 
 _TICK = 0.05
 _ASK_EVERY = 2.0
+_ASK_FOR_NEXT = 0.3  # after a file, when its sender may have another ready
 _ASKS_FOR_CRC = 4  # between two requests to an old sender that knows only checksums
 _BYTE_TIMEOUT = 1.0  # the protocol's limit on a pause inside a block
 _BLOCK_TIMEOUT = 5.0
@@ -157,7 +158,9 @@ class ModemReceiver:
         if name:
             known_size = int(size) if size.isdigit() and int(size) else None
             self._file = Transfer(name=name.decode("utf-8", "replace"), size=known_size)
-        self._reply(ACK + ASK_CRC if name else ACK)
+            self._reply(ACK + ASK_CRC)
+        else:
+            self._sign_off()
 
     def _end_of_file(self) -> Reports:
         if not self._file:
@@ -171,7 +174,16 @@ class ModemReceiver:
         while self._port.peek(1) == EOT:  # repeated while the record was being saved
             self._port.take(1)
         self._just_ended = True
-        self._reply(ACK + ASK_CRC if self._batch_open else ACK)
+        if self._crc:  # so never again risk being taken at our word, and sent the weaker check
+            self._asks = itertools.cycle([ASK_CRC])
+        if self._batch_open:
+            self._reply(ACK + ASK_CRC)
+        else:
+            self._sign_off()
+
+    def _sign_off(self) -> None:
+        self._reply(ACK)
+        self._next_prompt = time.monotonic() + _ASK_FOR_NEXT
 
     def _abandon(self, why: str, reply: bytes = b"") -> Reports:
         file, self._file, self._batch_open = self._file, None, False

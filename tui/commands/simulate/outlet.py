@@ -9,9 +9,10 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Self
+from typing import Self, cast
 
 from simulators import Fault, Wire, save_file, send_xmodem, send_ymodem
+from simulators.saving import SavingStyle
 from tui.commands.simulate.options import Protocol, Saving
 from tui.output import say
 
@@ -85,7 +86,7 @@ class Outlet:
             time.sleep(self._pause)
         self._begun = True
         if self._folder:
-            path, style = self._folder / name, self._saving.value
+            path, style = self._folder / name, cast(SavingStyle, self._saving.value)
             save_file(path, data, faults, seed, style=style, baud=self._baud)
             return f"saved as {path}"
         assert self._wire

@@ -250,4 +250,6 @@ def _fault_text(fault: Fault, unit: Units) -> str:
     if fault.channels:
         return f"{fault.kind} channel {' and '.join(map(str, fault.channels))}"
     scale, name = options.size_unit(fault.kind, unit)
-    return fault.kind if fault.size is None else f"{fault.kind} {fault.size / scale:.3g}{name}"
+    return (
+        fault.kind if fault.size is None else f"{fault.kind} {round(fault.size / scale, 2):g}{name}"
+    )
