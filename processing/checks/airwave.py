@@ -5,50 +5,65 @@ from __future__ import annotations
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-# Sound in air from -10 to 40 degrees Celsius.
-_SPEEDS = np.linspace(325.0, 355.0, 13)
+SPEEDS = np.linspace(325.0, 355.0, 13)
+"""Sound in air from -10 to 40 degrees Celsius."""
+
 _BIN = 0.001
 _AFTER, _BEFORE = 2, 6
 # No one loud trace may carry the stack.
 _MOST_RISE = 1.5
 _SEARCH = 0.1
-_FEWEST_TRACES, _MOST_TRACES = 8, 32
-# The mean rise along the wave must be twofold, and stand above that at any other time.
-_LEAST_RISE = 0.7
-_PROMINENCE = 1.2
+_FEWEST_TRACES, _MOST_TRACES = 8, 24
+# The mean rise along the wave, and how many times it must then exceed that at any other time.
+_RISES, _PROMINENCES = (0.35, 0.45, 0.7), (2.0, 1.5, 1.2)
 
 
-def air_wave_origin(
+def air_wave(
     samples: np.ndarray, start: float, interval: float, offsets: np.ndarray, breaks: np.ndarray
-) -> float | None:
-    """When the air wave left the shot, on the record's clock. None if it cannot be made out."""
+) -> np.ndarray | None:
+    """For each of SPEEDS, when the wave left the shot and how well it shows: shape (2, speeds).
+
+    Times are on the record's clock. None if no such wave can be made out.
+    """
     end = start + interval * samples.shape[1]
-    travel = offsets / _SPEEDS.mean()
+    travel = offsets / SPEEDS.mean()
     rows = np.flatnonzero((travel < end) & samples.any(axis=1))
     rows = rows[np.argsort(offsets[rows])][:_MOST_TRACES]
     group = max(1, round(_BIN / interval))
-    if len(rows) < _FEWEST_TRACES or interval > _BIN or samples.shape[1] < 32 * group:
+    if len(rows) < _FEWEST_TRACES or interval > _BIN:
         return None
     step = group * interval
-    length = int((travel[rows].max() + 2 * _SEARCH - start) / step) * group
-    if length < 32 * group:
+    skipped = max(0, int((-_SEARCH - start) / step) - _BEFORE)
+    last = int((travel[rows].max() + 1.2 * _SEARCH - start) / step)
+    window = samples[rows, skipped * group : max(0, last) * group]
+    if window.shape[1] < 32 * group:
         return None
-    rise = _rises(samples[rows, :length], group)
-    times = start + step * np.arange(rise.shape[1])
+    start += skipped * step
+    rise = _rises(window, group)
+    # What strikes all traces at once is electrical.
+    rise = np.maximum(rise - np.sort(rise, axis=0)[len(rows) // 2], 0)
     # The first break is a rise too, and may run at the speed of sound.
+    times = start + step * np.arange(rise.shape[1])
     rise[np.abs(times - breaks[rows, None]) < _BEFORE * step] = 0
 
     origins = np.arange(-_SEARCH, _SEARCH, step)
-    delays = np.rint((offsets[rows] / _SPEEDS[:, None] + origins[0] - start) / step).astype(int)
+    delays = np.rint((offsets[rows] / SPEEDS[:, None] + origins[0] - start) / step).astype(int)
     margin = len(origins)
     runs = sliding_window_view(np.pad(rise, ((0, 0), (margin, margin))), margin, axis=1)
     first = np.clip(delays + margin, 0, runs.shape[1] - 1)
     stack = runs[np.arange(len(rows)), first].mean(axis=1)
-    best = stack.max(axis=0)
-    peak = best.argmax()
-    others = best[np.abs(origins - origins[peak]) > _BEFORE * step]
-    clear = best[peak] > max(_LEAST_RISE, _PROMINENCE * others.max())
-    return float(origins[peak]) if clear else None
+    speed, peak = np.unravel_index(stack.argmax(), stack.shape)
+    # A slower wave that left earlier passes the middle of the spread at the same time.
+    ridge = origins[peak] + offsets[rows].mean() * (1 / SPEEDS[speed] - 1 / SPEEDS)
+    apart = np.abs(origins - ridge[:, None])
+    needed = np.interp(stack.max(), _RISES, _PROMINENCES, left=np.inf)
+    if not stack.max() > needed * stack[apart > _BEFORE * step].max(initial=1e-9):
+        return None
+    near = np.where(apart < 3 * step, stack, 0)
+    strength = near.max(axis=1)
+    weight = np.maximum(near - 0.7 * strength[:, None], 0) + 1e-9 * np.exp(-apart / step)
+    # A rise is seen over two bins, so from half a bin before it begins.
+    return np.array([weight @ origins / weight.sum(axis=1) + step / 2, strength])
 
 
 def _rises(samples: np.ndarray, group: int) -> np.ndarray:

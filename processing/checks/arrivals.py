@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from processing.checks.channels import FEATURELESS, Health, channels_of
+from processing.checks.channels import FEATURELESS, channels_of
 from processing.checks.reading import ShotReading
 from processing.checks.robust import median, running_median
 from processing.checks.tolerances import Tolerances
@@ -16,6 +16,8 @@ _FEWEST_PICKED = 0.15
 # A trace has begun to move if it opens at this share of its loudest cycle.
 _MOVING = 0.005
 _FEWEST_CUT_OFF = 2
+# A pick is a guess unless the trace grows by this factor there.
+_BARELY = 1.25
 
 
 def no_arrival(reading: ShotReading) -> Finding | None:
@@ -47,9 +49,11 @@ def _holds_a_shot(reading: ShotReading, picked: float) -> bool:
     if picked >= 0.5 and not median(rise) < 2:
         return True
     strong = running_median(contrast, 3) > 5 * FEATURELESS
-    if picked >= _FEWEST_PICKED:
-        return bool(strong.any() or median(rise) > FEATURELESS)
-    return bool(strong.mean() > 0.5 or under_way(reading, ~live).sum() > 2)
+    if picked >= _FEWEST_PICKED and (strong.any() or median(rise) > FEATURELESS):
+        return True
+    # A shot too weak to pick still swells on a run of traces, and noise seldom does.
+    swelling = np.sum(running_median(contrast, 5) > 2 * FEATURELESS)
+    return bool(strong.mean() > 0.5 or (swelling >= 3 and median(contrast) < FEATURELESS))
 
 
 def under_way(reading: ShotReading, left_out: np.ndarray) -> np.ndarray:
@@ -65,50 +69,55 @@ def under_way(reading: ShotReading, left_out: np.ndarray) -> np.ndarray:
     return moving & (np.r_[False, moving[:-1]] | np.r_[moving[1:], False])
 
 
-def lost_arrivals(
-    reading: ShotReading,
-    times: np.ndarray,
-    health: Health,
-    missed: np.ndarray,
-    tolerances: Tolerances,
-) -> list[Finding]:
-    """Traces left with no pick, and why. `missed` are those that came before the record began."""
-    lost = np.isnan(times) & ~health.spoilt & ~reading.picks.manual & ~missed
-    cut_off = lost & (_due(reading, times) > reading.end - (reading.picks.period or 0) / 2)
-    findings = []
-    if cut_off.sum() >= _FEWEST_CUT_OFF:
-        lost &= ~cut_off
-        findings.append(_too_short(reading, cut_off, tolerances))
-    if lost.mean() >= min(tolerances.lost_to_warn, tolerances.lost_to_reshoot):
-        findings.append(
-            Finding(
-                code="weak-signal",
-                severity="reshoot" if lost.mean() > tolerances.lost_to_reshoot else "warn",
-                message=f"{lost.sum()} of {len(lost)} first breaks are lost in noise",
-                action="stack more blows or use a larger charge",
-                channels=channels_of(reading, lost),
-                numbers={"lost": int(lost.sum()), "traces": len(lost)},
-            )
-        )
-    return findings
-
-
-def _due(reading: ShotReading, times: np.ndarray) -> np.ndarray:
-    """When the arrivals beyond the last pick are due, at the pace of the last few."""
-    picked = np.flatnonzero(np.isfinite(times))
-    if len(picked) < 2:
-        return np.full(len(times), np.nan)
+def unreached(reading: ShotReading) -> np.ndarray:
+    """The traces whose first break was still to come when the record ended."""
+    times = np.where(reading.signal > FEATURELESS * reading.noise, reading.picks.times, np.nan)
+    times = np.where(np.isnan(reading.noise), reading.picks.times, times)
+    clear = np.flatnonzero(np.isfinite(times))
+    if len(clear) < 2:
+        return np.zeros(len(times), bool)
     distance = reading.offsets
-    if np.isnan(distance[picked]).any():
-        distance = np.abs(np.arange(len(times)) - np.nanargmin(times)).astype(float)
-    last = picked[np.argsort(distance[picked])][-6:]
-    span = np.ptp(distance[last])
-    pace = max(0.0, (times[last[-1]] - times[last[0]]) / span) if span else 0.0
-    beyond = distance - distance[last[-1]]
-    return np.where(beyond > -span, times[last[-3:]].max() + pace * beyond, np.nan)
+    if np.isnan(distance[clear]).any():
+        distance = np.abs(np.arange(len(times)) - reading.level.argmax()).astype(float)
+    # The last few clear breaks give the pace. A pick that is early for its distance is on noise.
+    clear = clear[np.argsort(distance[clear])]
+    latest = np.maximum.accumulate(running_median(times[clear], 3))
+    margin = reading.picks.period or 0.0
+    last = np.flatnonzero(times[clear] > latest - margin / 2)[-6:]
+    if not len(last):
+        return np.zeros(len(times), bool)
+    span = np.ptp(distance[clear[last]])
+    pace = np.ptp(latest[last]) / span if span else 0.0
+    beyond = distance - distance[clear[last[-1]]]
+    due = np.where(
+        beyond > 0, latest[-1] + pace * beyond, np.interp(distance, distance[clear], latest)
+    )
+    # A break that is soon cut off is not clear either.
+    late = (due > reading.end - margin / 2) & (reading.level > 0) & ~reading.picks.manual
+    late &= (beyond > 0) | np.isnan(times) | (times > reading.end - margin / 2)
+    return late & (late.sum() >= _FEWEST_CUT_OFF) & (latest[-1] > 0.5 * reading.end)
 
 
-def _too_short(reading: ShotReading, cut_off: np.ndarray, tolerances: Tolerances) -> Finding:
+def lost_in_noise(
+    reading: ShotReading, times: np.ndarray, excused: np.ndarray, tolerances: Tolerances
+) -> Finding | None:
+    """Too many traces with no pick. `excused` are those that lack one for another reason."""
+    lost = (np.isnan(times) | (reading.signal < _BARELY * reading.noise)) & ~excused
+    lost &= ~reading.picks.manual
+    if lost.mean() < min(tolerances.lost_to_warn, tolerances.lost_to_reshoot):
+        return None
+    return Finding(
+        code="weak-signal",
+        severity="reshoot" if lost.mean() > tolerances.lost_to_reshoot else "warn",
+        message=f"{lost.sum()} of {len(lost)} first breaks are lost in noise",
+        action="stack more blows or use a larger charge",
+        channels=channels_of(reading, lost),
+        numbers={"lost": int(lost.sum()), "traces": len(lost)},
+    )
+
+
+def too_short(reading: ShotReading, cut_off: np.ndarray, tolerances: Tolerances) -> Finding:
+    """The finding for a record that ends before some of its first breaks."""
     channels = channels_of(reading, cut_off)
     return Finding(
         code="record-too-short",

@@ -19,8 +19,11 @@ FEATURELESS = 3.0
 _CLEAR = 5.0
 # Hum must be this share of the amplitude of the noise to be named as its cause.
 _MOSTLY_HUM = 0.7
+# Seconds of record that it takes to tell hum from a wave.
+_HUM_NEEDS = 0.1
 # Noise under this share of a trace's loudest cycle harms nothing, and over this spoils the trace.
 _HARMLESS, _SPOILING = 0.01, 0.12
+_LONGEST_GAP = 6
 _AROUND = (-4, -3, -2, -1, 1, 2, 3, 4)
 _TINY = 1e-30
 
@@ -36,8 +39,8 @@ class Health:
     """Dead, or so noisy that the first break is in doubt."""
 
 
-def channel_health(reading: ShotReading, tolerances: Tolerances) -> Health:
-    """Compare each trace's amplitudes with its neighbours'."""
+def channel_health(reading: ShotReading, unreached: np.ndarray, tolerances: Tolerances) -> Health:
+    """Compare each trace's amplitudes with its neighbours'. The record ends too soon for some."""
     flat = reading.level == 0
     noise = np.where(flat, np.nan, _lasting_noise(reading))
     usual = tolerances.noise_level * _usual(noise)
@@ -45,10 +48,15 @@ def channel_health(reading: ShotReading, tolerances: Tolerances) -> Health:
     harmful = drowned | (noise > _HARMLESS * reading.level)
     # Beside the shot a trace rings on and its pick may be late, but it opens as quietly as any.
     loud = harmful & (noise > usual) & (reading.opening > 0.4 * usual)
-    loud &= np.isfinite(reading.noise) | (reading.level < 2 * FEATURELESS * reading.quiet)
+    timed = np.isfinite(reading.noise)
+    steady = np.where(reading.stirring > reading.quiet / 2, 3, 1) * FEATURELESS * reading.quiet
+    loud &= (timed & (reading.level < 0.5 * reading.level.max())) | (reading.level < steady)
     humming = harmful & (reading.hum > _MOSTLY_HUM * reading.quiet) & (noise > reading.hum / 2)
-    humming &= (noise > usual) | (drowned & (reading.hum > reading.signal / 3))
-    dead = flat | _silent(reading, flat, median(noise), tolerances)
+    humming &= timed | (reading.level < FEATURELESS * reading.hum)
+    humming &= reading.end - reading.start > _HUM_NEEDS
+    alone = (reading.hum > tolerances.noise_level * _usual(reading.hum)) & (noise > 0.3 * usual)
+    humming &= (noise > usual) | alone | (reading.hum > reading.signal / 2)
+    dead = flat | (_silent(reading, flat, median(noise), tolerances) & ~unreached)
     loud, humming = loud & ~dead & ~humming, humming & ~dead
     ruined = (noise > _SPOILING * reading.level) | np.isnan(reading.picks.times)
     return Health(dead, loud, humming, dead | ((loud | humming) & ruined))
@@ -70,11 +78,16 @@ def _silent(
     """Traces far weaker than those beside them, or weaker and with no sign of the shot."""
     contrast = reading.level / (reading.quiet + _TINY)
     blank = contrast < FEATURELESS * np.where(np.isnan(reading.picks.times), 2, 1)
-    left_out = left_out | (reading.clipped & (reading.level > 5 * background))
+    left_out = left_out | (reading.clipped & (reading.level > background / 3))
     level = np.where(left_out, np.nan, reading.level)
     live = np.where(blank, np.nan, level)
     lively = _weaker_side(np.where(np.isnan(live), np.nan, contrast)) > 1.5 * FEATURELESS
-    silent = blank & lively & (level < 0.3 * _weaker_side(live))
+    # A shot fades into the noise toward the ends of a spread, so there the drop must be sharper.
+    known = np.isfinite(live)
+    before = np.maximum.accumulate(np.where(known, np.arange(len(live)), -np.inf))
+    after = np.minimum.accumulate(np.where(known, np.arange(len(live)), np.inf)[::-1])[::-1]
+    drop = np.where(after - before <= _LONGEST_GAP + 1, 0.3, 0.08)
+    silent = blank & lively & (level < drop * _weaker_side(live))
     silent |= _cut_off(np.where(silent, np.nan, level), reading.match, tolerances.dead_level)
     return silent | (level < tolerances.dead_level * _weaker_side(np.where(silent, np.nan, level)))
 
@@ -139,7 +152,7 @@ def _noise_finding(reading: ShotReading, health: Health, rows: np.ndarray) -> Fi
     message = f"{geophones_are(channels)} noisy"
     action = f"replant {'them' if len(channels) > 1 else 'it'} and check {its(channels, 'clip')}"
     if rows is health.humming:
-        numbers["hum_hz"] = median(reading.mains[rows])
+        numbers["hum_hz"] = float(reading.mains[rows][reading.hum[rows].argmax()])
         message = f"{geophones_are(channels)} picking up {numbers['hum_hz']:.0f} Hz hum"
         action = f"dry {its(channels, 'clip')} and keep the cable clear of power lines"
     elif ratio < 1000:

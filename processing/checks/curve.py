@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from processing.checks.position import spacing_of
-from processing.checks.robust import median, running_median
+from processing.checks.robust import beside, median, row_medians, running_median
 from processing.checks.screening import Screening
 from processing.picking import Picks
 
@@ -20,6 +20,7 @@ REACH = 2.1
 _LEAST_ERROR = 0.0003
 # Dry soil at its slowest.
 SLOWEST = 120.0
+_WILD = 0.01
 
 
 class Readout(NamedTuple):
@@ -41,7 +42,11 @@ class Curve:
         assert reading.source is not None
         rows = reading.order
         usable = screening.trusted & np.isfinite(picks.times) & np.isfinite(reading.offsets)
-        self.rows = rows = rows[usable[rows]]
+        rows = rows[usable[rows]]
+        wild = _is_wild(picks.times[rows], reading.receivers[rows]) & ~picks.manual[rows]
+        self.wild = tuple(picks.channels[rows[wild]].tolist())
+        """Channels left out because no ground could give their picks."""
+        self.rows = rows = rows[~wild]
         self.source = complex(*reading.source)
         self.points = reading.receivers[rows, 0] + 1j * reading.receivers[rows, 1]
         self.offsets = np.abs(self.points - self.source)
@@ -136,3 +141,11 @@ class Curve:
     @cached_property
     def _pegs(self) -> np.ndarray:
         return self.points.round(2)
+
+
+def _is_wild(times: np.ndarray, receivers: np.ndarray) -> np.ndarray:
+    """Picks that no wave could reach from most of the six around them."""
+    steps = (-3, -2, -1, 1, 2, 3)
+    apart = np.hypot(*(beside(axis, *steps) - axis[:, None] for axis in receivers.T))
+    excess = np.abs(beside(times, *steps) - times[:, None]) - apart / SLOWEST
+    return row_medians(excess) > _WILD if len(times) > 3 else np.zeros(len(times), bool)

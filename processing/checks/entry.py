@@ -6,7 +6,7 @@ from functools import cached_property
 
 from processing.checks.curve import Curve
 from processing.checks.geophones import Slips, slips_of
-from processing.checks.origin import Origin, air_origin, near_origin, unplaced_origin
+from processing.checks.origin import Origin, near_origin, unplaced_origin
 from processing.checks.reading import ShotReading
 from processing.checks.screening import Screening, screen
 from processing.checks.tolerances import Tolerances
@@ -42,8 +42,8 @@ class Entry:
         return slips_of(self.screening)
 
     @cached_property
-    def origins(self) -> tuple[Origin, Origin]:
-        """The shot instant by the near traces, and by the air wave."""
+    def origin(self) -> Origin:
+        """The shot instant, by the near traces."""
         if not self.screening.placed:
-            return unplaced_origin(self.screening), air_origin(None)
-        return near_origin(self.curve, -(self.applied or 0.0)), air_origin(self.reading.air_origin)
+            return unplaced_origin(self.screening)
+        return near_origin(self.curve, -(self.applied or 0.0))

@@ -23,7 +23,7 @@ from processing.findings import Finding
 from processing.units import length_text
 from processing.weathering.intervals import interval_check
 
-_GOOD_MATCH = 0.5
+_GOOD_MATCH, _PERFECT = 0.5, 1.01
 # Moving the geophone must leave this share of its links' mismatch at most: with other shots to
 # bear it out, or with none.
 _LEAVES, _LEAVES_ALONE = 0.7, 0.3
@@ -34,11 +34,12 @@ _FEWEST_BETWEEN = 6
 
 
 class Slips(NamedTuple):
-    """One shot's view of the geophones that it can judge. Places are complex numbers."""
+    """One shot's view of each geophone, in cable order. Places are complex numbers."""
 
-    pegs: np.ndarray
+    station: np.ndarray
+    """Tells the geophones apart across shots, even two that are logged at one place."""
     slip: np.ndarray
-    """From the logged place to the one that the waves show."""
+    """From the logged place to the one that the waves show. NaN where they show none."""
     leaves: np.ndarray
     """The share of the mismatch that is left with the geophone there."""
     way: np.ndarray
@@ -54,20 +55,23 @@ def slips_of(screening: Screening) -> Slips:
     points = reading.receivers[reading.order] @ [1, 1j]
     sound = screening.trusted[reading.order]
     if len(points) < 4:
-        return Slips(*np.zeros((5, 0)))
+        return Slips(points, points * np.nan, *np.zeros((3, len(points))))
     step = np.r_[points[2] - points[1], (points[2:] - points[:-2]) / 2, points[-2] - points[-3]]
     even = np.r_[points[1] - step[0], points[:-2] + step[1:-1], points[-2] + step[-1]]
     way = even - complex(*reading.source)
     spacing = spacing_of(reading.receivers)
     judged = sound & np.r_[True, sound[:-1]] & np.r_[sound[1:], True]
     judged &= (np.abs(np.abs(step) / spacing - 1) < 0.2) & (np.abs(way) > 1.2 * spacing)
+    judged[[0, -1]] &= np.abs(step[[0, -1]] - step[[2, -3]]) < 0.2 * spacing
     judged &= np.abs((way * step.conj()).real) > 0.8 * np.abs(way * step)
     judged &= reading.slide_match > _GOOD_MATCH
     along = reading.slide - ((points - even) / np.where(judged, step, 1)).real
-    leaves = (1.03 - reading.slide_match) / (1.03 - reading.logged_match)
-    evens = np.abs(reading.slide) < np.abs(reading.slide - along)
     return Slips(
-        *(column[judged] for column in (points.round(2), along * step, leaves, way, evens))
+        station=(points + even / np.pi).round(2),
+        slip=np.where(judged, along * step, np.nan),
+        leaves=(_PERFECT - reading.slide_match) / (_PERFECT - reading.logged_match),
+        way=way,
+        evens=np.abs(reading.slide) < np.abs(reading.slide - along),
     )
 
 
@@ -79,26 +83,30 @@ def misplaced_geophones(
     unit: str,
 ) -> tuple[bool, Finding | None]:
     """Whether the check could be made, and what it found. `slips` begins with this shot's."""
-    reading, least = curve.reading, tolerances.geophone_position * curve.spacing
-    points = reading.receivers @ [1, 1j]
+    order, least = curve.reading.order, tolerances.geophone_position * curve.spacing
     seen = Slips(*map(np.concatenate, zip(*slips, strict=True)))
-    suspects = seen.pegs[(np.abs(seen.slip) > least) & (seen.leaves < _LEAVES)]
+    seen = _chosen(seen, np.isfinite(seen.slip))
+    suspects = seen.station[(np.abs(seen.slip) > least) & (seen.leaves < _LEAVES)]
+    stations = slips[0].station
     found = {}
-    for row in np.flatnonzero(np.isin(points.round(2), suspects)).tolist():
-        there = seen.pegs == points[row].round(2)
-        if slip := _agreed(Slips(*(column[there] for column in seen)), least):
-            found[row] = slip
-    unseen = ~np.isin(curve.points.round(2), seen.pegs)
-    by_breaks = _from_first_breaks(curve, others, least) if unseen.any() else None
-    found |= {int(curve.rows[i]): slip for i, slip in (by_breaks or {}).items() if unseen[i]}
+    for index in np.flatnonzero((stations[:, None] == suspects).any(axis=1)).tolist():
+        if slip := _agreed(_chosen(seen, seen.station == stations[index]), least):
+            found[int(order[index])] = slip
+    unseen = order[~np.isin(stations, seen.station)]
+    by_breaks = _from_first_breaks(curve, others, least) if len(unseen) > _FEWEST_BETWEEN else None
+    found |= {row: slip for row, slip in (by_breaks or {}).items() if row in unseen}
     # The intervals beside a misplaced geophone are wrong too.
     found = {
         row: slip
         for row, slip in found.items()
         if all(abs(found.get(beside, 0)) <= abs(slip) for beside in (row - 1, row + 1))
     }
-    checked = len(slips[0].pegs) > 0 or by_breaks is not None
-    return checked, _finding(curve, points, found, unit) if found else None
+    checked = 2 * len(unseen) < len(order) or by_breaks is not None
+    return checked, _finding(curve, found, unit) if found else None
+
+
+def _chosen(slips: Slips, rows: np.ndarray) -> Slips:
+    return Slips(*(column[rows] for column in slips))
 
 
 def _agreed(votes: Slips, least: float) -> complex:
@@ -118,7 +126,7 @@ def _agreed(votes: Slips, least: float) -> complex:
 def _from_first_breaks(
     curve: Curve, others: Sequence[Curve], least: float
 ) -> dict[int, complex] | None:
-    """Slips by index in the curve, against the shot with most geophones between the two."""
+    """Slips by trace, against the shot with most geophones between the two."""
     best: tuple[Curve, np.ndarray, np.ndarray] | None = None
     for other in sorted(others, key=lambda other: -abs(other.source - curve.source))[:3]:
         mine, theirs = curve.shared_with(other)
@@ -143,12 +151,12 @@ def _from_first_breaks(
         # A bad pick shows on one shot alone.
         late = curve.bump(here) / curve.errors[here], -other.bump(there) / other.errors[there]
         if least < abs(slip) < np.inf and min(np.sign(slip) * np.array(late)) > 3:
-            found[int(here)] = slip * toward
+            found[int(curve.rows[here])] = slip * toward
     return found
 
 
-def _finding(curve: Curve, points: np.ndarray, found: dict[int, complex], unit: str) -> Finding:
-    rows = sorted(found)
+def _finding(curve: Curve, found: dict[int, complex], unit: str) -> Finding:
+    rows, points = sorted(found), curve.reading.receivers @ [1, 1j]
     channels = tuple(curve.reading.picks.channels[rows].tolist())
     places = [
         [round(z.real, 2), round(z.imag, 2)] for z in (complex(points[r]) + found[r] for r in rows)

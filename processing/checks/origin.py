@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from processing.checks.curve import SLOWEST, Curve
-from processing.checks.robust import median
+from processing.checks.robust import beside, median
 from processing.checks.screening import Screening
 
 # A shot "at" a geophone is struck about this far from it.
@@ -16,7 +17,10 @@ _FASTEST = 6000.0
 # A first break is seldom later than sound in air by more than the delay of a slow topsoil.
 _AIR, _TOPSOIL = 300.0, 0.012
 _LEAST_ERROR = 0.0007
-_AIR_ERROR = 0.0013
+# How fast a speed of sound grows unlikely as the wave shows less well at it.
+_SHARPNESS = 15.0
+# Wind and warmth change that speed from shot to shot by this share of the range that is tried.
+_WIND = 0.06
 # The bounds on the origin count as this many standard errors.
 _BOUND = 2.0
 
@@ -58,9 +62,23 @@ def near_origin(curve: Curve, expected: float) -> Origin:
     return Origin(best, float(np.hypot(room / _BOUND, pick_error)))
 
 
-def air_origin(time: float | None) -> Origin:
-    """The shot instant that the air wave gave, if it gave one."""
-    return UNKNOWN if time is None else Origin(time, _AIR_ERROR)
+def air_origins(waves: Sequence[np.ndarray | None]) -> list[Origin]:
+    """The instants of several shots by their air waves, which share one speed of sound."""
+    heard = [wave for wave in waves if wave is not None]
+    if not heard:
+        return [UNKNOWN] * len(waves)
+    showing = sum(wave[1] for wave in heard) / len(heard) ** 0.5
+    chance = np.exp(_SHARPNESS * (showing - np.max(showing)))
+    chance /= chance.sum()
+    origins = []
+    for wave in waves:
+        if wave is None:
+            origins.append(UNKNOWN)
+            continue
+        time = float(chance @ wave[0])
+        unsure = chance @ (wave[0] - time) ** 2 + (_WIND * np.ptp(wave[0])) ** 2
+        origins.append(Origin(time, float(np.sqrt(unsure + _LEAST_ERROR**2))))
+    return origins
 
 
 def unplaced_origin(screening: Screening) -> Origin:
@@ -70,6 +88,9 @@ def unplaced_origin(screening: Screening) -> Origin:
     if apex is None or np.isnan(times[apex.row]):
         return UNKNOWN
     tip = float(times[apex.row])
+    flanks = np.sort(beside(times, -2, -1, 1, 2, -3, 3)[apex.row])
+    if not flanks[0] - tip < _TOPSOIL + 3 * (flanks[2] - flanks[0]):
+        tip, times = flanks[0], times * np.nan
     if tip < 0:
         return Origin(tip, 1.5 * _LEAST_ERROR)
     if apex.at_end or screening.reading.depth or not 2 <= apex.row < len(times) - 2:

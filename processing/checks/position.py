@@ -136,11 +136,19 @@ def _slip(reading: ShotReading, apex: Apex, receivers: np.ndarray, sound: np.nda
     steps = np.diff(points)
     along = ((source - points[:-1]) * steps.conj()).real / (np.abs(steps) ** 2 + 1e-12)
     usual = spacing_of(receivers)
-    along = np.where(np.abs(steps) > 4 * usual, along.round(), along)
-    off_cable = np.fmin.reduce(np.abs(points[:-1] + np.clip(along, 0, 1) * steps - source))
-    # The farther a shot is from the cable, the blunter its apex.
-    excuse = 1.5 * off_cable + 0.5 * (reading.depth or 0)
-    gap = np.hypot(*(receivers[apex.row] - receivers[apex.toward]))
+    cable = np.abs(steps) <= 4 * usual
+    apart = np.abs(
+        points[:-1] + np.where(cable, np.clip(along, 0, 1), along > 0.5) * steps - source
+    )
+    nearest = np.nan_to_num(apart + usual * 1e-3 * ~cable, nan=np.inf).argmin()
+    off_cable, aside = (
+        apart[nearest],
+        abs(points[nearest] + along[nearest] * steps[nearest] - source),
+    )
+    # The farther a shot is from the cable, above all to its side, the blunter its apex.
+    excuse = off_cable + max(0.5 * aside, 0.2 * off_cable) + 0.5 * (reading.depth or 0)
+    # So it is where the geophones beside it are out of order.
+    gap = np.sort(np.abs(points - found))[1 if apex.at_end else 2] / (1 if apex.at_end else 1.5)
     return float((abs(found - source) - excuse) / np.clip(gap, usual, 4 * usual))
 
 

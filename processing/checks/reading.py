@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from processing.checks import traces
-from processing.checks.airwave import air_wave_origin
+from processing.checks.airwave import air_wave
 from processing.checks.robust import median, running_median
 from processing.checks.waveforms import compare_traces
 from processing.gather import Gather
@@ -21,8 +21,6 @@ _CYCLE = 0.02
 _WINDOW = 0.6
 _LAST_BREAKS = 3
 _PRE_TRIGGER = 0.2
-# A geophone this close times the shot better than the air wave can.
-_AT_THE_SHOT = 0.3
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -41,8 +39,8 @@ class ShotReading:
     """Shape (traces, 2), NaN where unknown."""
     depth: float | None
     uphole_time: float | None
-    air_origin: float | None
-    """When the air wave left the shot."""
+    air: np.ndarray | None
+    """When the air wave left the shot: see `air_wave`."""
 
     level: np.ndarray
     """The loudest cycle: 0 on a flat trace."""
@@ -97,7 +95,7 @@ def read_shot(
     order = _cable_order(receivers)
     distance = offsets if source is not None else _steps_from_loudest(loudness.level)
     lead = max(0, int((np.fmin.reduce(arrivals, initial=0) - cycle - start) / interval))
-    audible = source is not None and not gather.depth and np.nanmin(offsets) > _AT_THE_SHOT
+    audible = source is not None and not gather.depth
     return ShotReading(
         picks=picks,
         start=gather.start,
@@ -106,9 +104,7 @@ def read_shot(
         receivers=receivers,
         depth=gather.depth,
         uphole_time=gather.uphole_time,
-        air_origin=(
-            air_wave_origin(samples, start, interval, offsets, picks.times) if audible else None
-        ),
+        air=air_wave(samples, start, interval, offsets, picks.times) if audible else None,
         noise=noise,
         signal=signal,
         stirring=opening[:, : max(3, opening.shape[1] // 4)].std(axis=1, dtype=float),

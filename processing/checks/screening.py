@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from processing.checks.arrivals import no_arrival, under_way
+from processing.checks.arrivals import no_arrival, too_short, under_way, unreached
 from processing.checks.channels import Health, amplitude_findings, channel_health
 from processing.checks.position import Apex, find_apex, position_finding
 from processing.checks.reading import ShotReading
@@ -27,6 +27,8 @@ class Screening:
     """It has arrivals, and positions that they bear out: it can be compared with other shots."""
     missed: np.ndarray
     """Traces whose arrival came before the record began."""
+    unreached: np.ndarray
+    """Traces whose arrival came after it ended."""
     trusted: np.ndarray
     """Traces with no fault that could move a pick."""
     apex: Apex | None = None
@@ -43,19 +45,24 @@ def screen(reading: ShotReading, tolerances: Tolerances, unit: str) -> Screening
             has_arrivals=False,
             placed=False,
             missed=nothing,
+            unreached=nothing,
             trusted=nothing,
         )
-    health = channel_health(reading, tolerances)
+    cut_off = unreached(reading)
+    health = channel_health(reading, cut_off, tolerances)
     missed = under_way(reading, health.spoilt)
-    sound = ~health.spoilt
+    sound = ~health.spoilt & ~cut_off
     apex = find_apex(reading, sound)
-    wiring = wiring_findings(reading, health, apex)
+    # A record cut off so soon holds too little of each trace to compare them.
+    wiring = [] if cut_off.any() else wiring_findings(reading, health, apex)
     misplaced = None
     if apex and reading.source is not None:
         misplaced = position_finding(reading, apex, sound, tolerances, unit)
     if misplaced and _swap_explains(reading, misplaced, wiring, apex):
         misplaced = None
-    findings = [misplaced] if misplaced else wiring
+    findings = [misplaced] if misplaced else [*wiring]
+    if cut_off.any():
+        findings.append(too_short(reading, cut_off, tolerances))
     miswired = np.isin(reading.picks.channels, [c for found in wiring for c in found.channels])
     return Screening(
         reading=reading,
@@ -64,6 +71,7 @@ def screen(reading: ShotReading, tolerances: Tolerances, unit: str) -> Screening
         has_arrivals=True,
         placed=reading.source is not None and not misplaced,
         missed=missed,
+        unreached=cut_off,
         trusted=(sound & ~missed & ~miswired) | reading.picks.manual,
         apex=apex,
     )

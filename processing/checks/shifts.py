@@ -38,7 +38,7 @@ class Evidence:
 
     def misfit(self, shifts: np.ndarray) -> float:
         """The cost of an account of the evidence."""
-        costs = self.weight * _cost((self.estimates(shifts) - shifts[:, None]) / self.error)
+        costs = self.weight * cost((self.estimates(shifts) - shifts[:, None]) / self.error)
         # Evidence between two shots is in both their rows.
         twice = costs[:, : len(shifts)].sum() / 2
         return float(costs.sum() - twice + _PRICE * np.count_nonzero(shifts))
@@ -64,7 +64,8 @@ def solve_shifts(evidence: Evidence, smallest: float) -> np.ndarray:
     return best
 
 
-def _cost(residual: np.ndarray) -> np.ndarray:
+def cost(residual: np.ndarray) -> np.ndarray:
+    """The misfit of residuals in standard errors: their square, until they grow wild."""
     return (_TAILS + 1) * np.log1p(residual**2 / _TAILS)
 
 
@@ -91,7 +92,7 @@ def _descend(
         trials = np.column_stack([shifts, np.zeros(len(shifts)), estimates])
         trials[:, 2:][np.abs(estimates) < smallest] = 0
         residuals = (estimates[:, None] - trials[:, :, None]) / evidence.error[:, None]
-        costs = (evidence.weight[:, None] * _cost(residuals)).sum(axis=2) + _PRICE * (trials != 0)
+        costs = (evidence.weight[:, None] * cost(residuals)).sum(axis=2) + _PRICE * (trials != 0)
         choice = costs.argmin(axis=1)
         gains = np.where(free, costs[:, 0] - costs[shots, choice], 0)
         shot = gains.argmax()

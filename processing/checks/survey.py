@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from processing.checks.arrivals import lost_arrivals
+from processing.checks.arrivals import lost_in_noise
 from processing.checks.channels import with_history
 from processing.checks.curve import Curve
 from processing.checks.entry import Entry
@@ -24,11 +24,12 @@ from processing.checks.reciprocity import (
     surface_times,
     tie,
 )
-from processing.checks.timing import NEARBY_SHOTS, Timing, time_shots, trigger_finding
+from processing.checks.settling import Settled, settle
+from processing.checks.timing import trigger_finding
 from processing.checks.tolerances import Tolerances
+from processing.checks.wording import named
 from processing.findings import Finding, Verdict, verdict_of
-from processing.picking import Picks, reconcile
-from processing.weathering.buried import BuriedShot, shot_in_weathering
+from processing.picking import Picks
 
 _CHECKS = (
     "arrivals",
@@ -41,8 +42,8 @@ _CHECKS = (
 )
 _CHANNEL_FAULTS = ("dead-channel", "noisy-channel", "reversed-polarity", "swapped-channels")
 _URGENCY = {"reshoot": 0, "warn": 1, "note": 2}
-# How many shots back a channel's fault is traced, and how many shots guide the picker.
-_HISTORY, _GUIDES = 9, 8
+# How many shots back a channel's fault is traced.
+_HISTORY = 9
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -57,20 +58,6 @@ class ShotCheck:
     checked: tuple[str, ...] = ()
     not_checked: tuple[str, ...] = ()
     """The checks that the data did not allow. They have not been passed."""
-
-
-class _Settled(NamedTuple):
-    """A shot's clock and picks, in the light of its group."""
-
-    group: tuple[Entry, ...]
-    """The shot and its neighbours."""
-    sound: tuple[Entry, ...]
-    """The shot, and those neighbours that it can be compared with."""
-    timing: Timing
-    shift: float
-    picks: Picks
-    curve: Curve | None
-    weathering: Finding | None
 
 
 class _Kept(NamedTuple):
@@ -93,7 +80,7 @@ class SurveyCheck:
         self._entries: dict[int, Entry] = {}
         self._lines: dict[str, Neighbourhood] = defaultdict(Neighbourhood)
         self._groups: dict[int, tuple[Entry, ...]] = {}
-        self._settled: dict[int, _Settled] = {}
+        self._settled: dict[int, Settled] = {}
         self._kept: dict[int, _Kept] = {}
 
     def put(
@@ -161,32 +148,10 @@ class SurveyCheck:
         earlier = (self._entries.get(n) for n in range(number - 1, number - 1 - _HISTORY, -1))
         return tuple(entry for entry in earlier if entry)
 
-    def _settle(self, entry: Entry) -> _Settled:
+    def _settle(self, entry: Entry) -> Settled:
         group, known = self._group(entry), self._settled.get(entry.number)
-        if known and known.group == group:
-            return known
-        placed, picks, curve = entry.screening.placed, entry.reading.picks, None
-        sound = entry, *(other for other in group[1:] if placed and other.screening.placed)
-        timing = time_shots(sound, self._tolerances)
-        clocks = timing.shifts + [other.applied or 0.0 for other in sound]
-        if placed:
-            guides = [
-                _guide(other, clock - clocks[0])
-                for other, clock in zip(sound[1 : 1 + _GUIDES], clocks[1:], strict=False)
-            ]
-            picks = reconcile(picks, guides)
-            curve = entry.curve if picks is entry.reading.picks else Curve(entry.screening, picks)
-        weathering = _in_weathering(sound, clocks, picks, self._unit)
-        if placed and clocks[0] < 0 and timing.witnesses == (NEARBY_SHOTS,):
-            # Weathering under a shot makes it later than its neighbours too.
-            held = np.r_[entry.applied or 0.0, clocks[1:]]
-            if (late := _in_weathering(sound, held, picks, self._unit)) and late.severity != "note":
-                weathering, clocks = late, held
-                timing = timing._replace(shifts=np.r_[0.0, timing.shifts[1:]], witnesses=())
-        shift = float(clocks[0]) if entry.applied is None else entry.applied
-        known = self._settled[entry.number] = _Settled(
-            group, sound, timing, shift, picks, curve, weathering
-        )
+        if not known or known.group != group:
+            known = self._settled[entry.number] = settle(group, self._tolerances, self._unit)
         return known
 
     def _judge(
@@ -198,10 +163,9 @@ class SurveyCheck:
         if screening.has_arrivals:
             made.add("channels")
             findings.append(trigger_finding(entry, shot.timing, limits))
-            findings.append(shot.weathering)
-            findings += lost_arrivals(
-                entry.reading, shot.picks.times, screening.health, screening.missed, limits
-            )
+            findings.append(shot.finding)
+            excused = screening.health.spoilt | screening.missed | screening.unreached
+            findings.append(lost_in_noise(entry.reading, shot.picks.times, excused, limits))
         for finding in screening.findings:
             if finding.code in _CHANNEL_FAULTS:
                 shots = (other.screening for other in history if other.screening.has_arrivals)
@@ -215,6 +179,8 @@ class SurveyCheck:
             if shot.timing.ties and (pairs := shot.timing.ties.count(0)):
                 made.add("reciprocal times")
                 findings += misfit_findings(self._misfits(shot, groups), pairs)
+            if not any(finding and finding.code == "doubtful-pick" for finding in findings):
+                findings.append(_wild_picks(shot.curve))
             others = {other.number: other.curve for other in shot.sound[1:]}
             compared, parted = parallelism(shot.curve, others, limits)
             made |= {"parallelism"} if compared else set()
@@ -225,7 +191,7 @@ class SurveyCheck:
             made |= {"geophone positions"} if taped else set()
             findings += [stray, parted]
         if screening.has_arrivals and "reciprocal times" not in made:
-            findings.append(_not_checked(entry))
+            findings.append(_not_checked(entry, shot))
         found = sorted(filter(None, findings), key=lambda finding: _URGENCY[finding.severity])
         return ShotCheck(
             verdict=verdict_of(found),
@@ -236,11 +202,11 @@ class SurveyCheck:
             not_checked=tuple(name for name in _CHECKS if name not in made),
         )
 
-    def _misfits(self, shot: _Settled, groups: list[tuple[Entry, ...]]) -> list[Misfit]:
+    def _misfits(self, shot: Settled, groups: list[tuple[Entry, ...]]) -> list[Misfit]:
         """The pairs that still disagree once the other shot's clock and picks are settled too."""
         ties, limits = shot.timing.ties, self._tolerances
         assert ties and shot.curve
-        clocks = shot.timing.shifts + [entry.applied or 0.0 for entry in shot.sound]
+        clocks = shot.clocks
         bad = ties.exact & is_misfit(ties.misfit + clocks[:, None] - clocks, ties.error, limits)
         misfits = []
         for index in np.flatnonzero(bad[0]).tolist():
@@ -271,37 +237,23 @@ class SurveyCheck:
         return misfits
 
 
-def _guide(entry: Entry, delay: float) -> Picks:
-    """A neighbour's trusted picks, on the clock of the shot that they are to guide."""
-    picks = entry.reading.picks
-    return replace(picks, times=np.where(entry.screening.trusted, picks.times + delay, np.nan))
-
-
-def _in_weathering(
-    shots: tuple[Entry, ...], clocks: np.ndarray, picks: Picks, unit: str
-) -> Finding | None:
-    if not shots[0].reading.depth or not shots[0].screening.placed:
+def _wild_picks(curve: Curve) -> Finding | None:
+    if not curve.wild:
         return None
-    buried = []
-    for entry, clock in zip(shots, clocks, strict=True):
-        reading = entry.reading
-        own = picks if entry is shots[0] else reading.picks
-        times = np.where(entry.screening.trusted, own.times + clock, np.nan)
-        if reading.depth:
-            place = reading.source, reading.receivers
-            buried.append(
-                BuriedShot(
-                    entry.number, reading.depth, reading.uphole_time, *place, times, own.errors
-                )
-            )
-    return shot_in_weathering(buried[0], buried[1:], unit)
+    return Finding(
+        code="doubtful-pick",
+        severity="note",
+        message=f"picks far out of line on {named('geophone', curve.wild)}",
+        action="look at them",
+        channels=curve.wild,
+    )
 
 
-def _not_checked(entry: Entry) -> Finding | None:
+def _not_checked(entry: Entry, shot: Settled) -> Finding | None:
     if entry.reading.source is None:
         code, message = "no-positions", "geometry not checked, no positions"
         action = "give the positions of the shot and its geophones"
-    elif entry.screening.placed:
+    elif shot.curve is not None:
         code, message = "no-reciprocal-pair", "reciprocal times not checked, no reciprocal pair"
         action = "a pair needs two shots, each among the other's geophones"
     else:

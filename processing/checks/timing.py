@@ -9,8 +9,9 @@ import numpy as np
 
 from processing.checks.curve import Curve
 from processing.checks.entry import Entry
+from processing.checks.origin import air_origins
 from processing.checks.reciprocity import Ties, tie
-from processing.checks.robust import row_medians
+from processing.checks.robust import MAD_TO_SIGMA, row_medians
 from processing.checks.shifts import Evidence, solve_shifts
 from processing.checks.tolerances import Tolerances
 from processing.checks.wording import ms
@@ -22,9 +23,9 @@ _INDEPENDENT_PAIRS, _INDEPENDENT_CURVES = 4.0, 1.2
 _SHOT_BIAS = 0.0006
 # Curves are compared at this many of the shortest offsets that both have.
 _NEAR_OFFSETS = 4
-# Times at one offset change by this share from one shot point to another.
-_GROUND_CHANGES = 0.14
-_ANCHOR_WEIGHTS = (1.0, 0.7)
+# Times at one offset change by this share from one shot point to another: at the least,
+# and where there are too few shots to tell.
+_LEAST_CHANGE, _USUAL_CHANGE = 0.08, 0.14
 NEARBY_SHOTS = "nearby shots"
 _WITNESSES = ("near traces", "the air wave")
 
@@ -52,9 +53,10 @@ def time_shots(group: Sequence[Entry], tolerances: Tolerances) -> Timing:
         value[:, :count], error[:, :count], weight[:, :count] = _between_shots(
             curves, ties, applied
         )
-    origins = np.array([entry.origins for entry in group])
+    by_air = air_origins([entry.reading.air if entry.screening.placed else None for entry in group])
+    origins = np.array([(entry.origin, air) for entry, air in zip(group, by_air, strict=True)])
     value[:, count:] = -origins[:, :, 0] - applied[:, None]
-    error[:, count:], weight[:, count:] = origins[:, :, 1], _ANCHOR_WEIGHTS
+    error[:, count:], weight[:, count:] = origins[:, :, 1], 1
     known = np.isfinite(value + error) & (weight > 0)
     evidence = Evidence(
         np.where(known, value, 0), np.where(known, error, 1), np.where(known, weight, 0)
@@ -103,16 +105,23 @@ def _lags_at_like_offsets(curves: Sequence[Curve]) -> tuple[np.ndarray, np.ndarr
     lags[np.cumsum(np.isfinite(lags), axis=2) > _NEAR_OFFSETS] = np.nan
     lags[np.diag_indices(count)] = np.nan
     lag = row_medians(lags.reshape(count**2, -1)).reshape(count, count)
-    travel = np.fmax.reduce(np.abs(profiles[:, None] + profiles + 0 * lags), axis=2) / 2
+    usual = row_medians(profiles.T)
+    change = MAD_TO_SIGMA * row_medians(np.abs(profiles - usual).T)
+    told = np.isfinite(profiles).sum(axis=0) > 4
+    change = np.where(
+        told, np.maximum(1.5 * change, _LEAST_CHANGE * np.abs(usual)), _USUAL_CHANGE * np.abs(usual)
+    )
+    ground = np.fmax.reduce(change + 0 * lags, axis=2)
     wander = np.fmax.reduce(lags, axis=2) - np.fmin.reduce(lags, axis=2)
-    own = np.array([curve.uphole[1] ** 2 + curve.usual_error**2 for curve in curves])
-    return lag, np.sqrt((_GROUND_CHANGES * travel) ** 2 + wander**2 / 4 + own[:, None] + own)
+    own = np.array([curve.uphole[1] ** 2 + curve.usual_error**2 / 4 for curve in curves])
+    return lag, np.sqrt(ground**2 + wander**2 / 4 + own[:, None] + own)
 
 
 def trigger_finding(entry: Entry, timing: Timing, tolerances: Tolerances) -> Finding | None:
     """A mistimed shot: corrected already, to be corrected, or begun too late to be of use."""
-    left, missed = float(timing.shifts[0]), entry.screening.missed
+    left = float(timing.shifts[0])
     total = left + (entry.applied or 0.0)
+    missed = entry.screening.missed & (total >= 0)
     numbers = {"time_shift": total, "error": timing.error, "evidence": timing.witnesses}
     said = f"triggered {ms(total)} {'early' if total < 0 else 'late'}"
     if left:

@@ -20,7 +20,7 @@ class Tolerances:
     A fault must also stand clear of the uncertainty of its own evidence to be reported.
     """
 
-    trigger_shift: float = _setting(0.002, "s", "Smallest trigger error to report")
+    trigger_shift: float = _setting(0.0025, "s", "Smallest trigger error to report")
     reciprocal_misfit: float = _setting(0.003, "s", "Largest gap between reciprocal times")
     parallelism: float = _setting(0.004, "s", "Most that the curves of same-side shots may part")
     source_position: float = _setting(0.7, "spacings", "Farthest a shot may be from its place")

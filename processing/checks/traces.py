@@ -32,7 +32,7 @@ class Loudness(NamedTuple):
 def loudness(samples: np.ndarray, interval: float, cycle: float) -> Loudness:
     """Measure traces whose mean is zero."""
     size = max(1, min(round(cycle / interval), samples.shape[1] // 4))
-    blocks = samples[:, : samples.shape[1] // size * size].reshape(len(samples), -1, size)
+    blocks = samples[:, samples.shape[1] % size :].reshape(len(samples), -1, size)
     power = np.einsum("tbs,tbs->tb", blocks, blocks).astype(float) / size
     ordered = np.sqrt(np.sort(power, axis=1))
     quiet = ordered[:, int(_QUIETEST * power.shape[1])]

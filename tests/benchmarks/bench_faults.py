@@ -20,9 +20,10 @@ from processing.checks import read_shot
 from processing.gather import Gather
 from tests.conftest import DATA
 from tests.processing.checks import faults
-from tests.processing.checks.field import FOLDERS, MISTIMED, checked, gathers
+from tests.processing.checks.field import FOLDERS, MISPLACED, MISTIMED, checked, gathers
 
 SETTINGS = ("In its survey", "Alone", "Alone, no positions")
+UNSOUND = (*MISTIMED, MISPLACED)
 OWN_FAULTS = ("dead-channel", "noisy-channel", "reversed-polarity", "swapped-channels")
 
 
@@ -65,8 +66,8 @@ def on_rows(code, change, run=1, **size):
     return case
 
 
-def whole(code, change, **size):
-    return lambda shot: Case(change(shot.gather, rng=shot.rng, **size), code)
+def whole(code, change):
+    return lambda shot: Case(change(shot.gather, shot.rng), code)
 
 
 def trigger(shift, in_header, shot):
@@ -76,7 +77,7 @@ def trigger(shift, in_header, shot):
 
     if in_header:
         return Case(faults.misdelayed(shot.gather, shift), "trigger-shift", is_right)
-    return Case(faults.mistimed(shot.gather, shift, shot.rng), "trigger-shift", is_right)
+    return Case(faults.mistimed(shot.gather, shift, shot.picks), "trigger-shift", is_right)
 
 
 def source(spacings, at_an_end, shot):
@@ -107,6 +108,10 @@ def backwards(cables, shot):
     return Case(faults.mirrored(shot.gather, rows), "reversed-spread")
 
 
+def weak(share, shot):
+    return Case(faults.drowned(shot.gather, share, shot.picks, shot.rng), "weak-signal")
+
+
 def short(share, shot):
     end = np.nanquantile(shot.picks, 1 - share)
     return Case(faults.cut_short(shot.gather, end), "record-too-short")
@@ -128,8 +133,7 @@ def record_faults():
     yield "noise only", "white", whole("no-arrival", faults.white_noise)
     yield "noise only", "the site's own", whole("no-arrival", faults.own_noise)
     for share in (0.4, 0.7):
-        case = whole("weak-signal", faults.drowned, share=share)
-        yield "lost in noise", f"{share:.0%} of traces", case
+        yield "lost in noise", f"{share:.0%} of traces", partial(weak, share)
     yield "short record", "40% of breaks cut", partial(short, 0.4)
     for ms in (3, 5, 8, 15, 30, 70):
         yield "early trigger", f"{ms} ms", partial(trigger, -ms / 1e3, False)
@@ -170,7 +174,7 @@ def warnings(result):
 
 def count_alarms(records, readings, alarms):
     for number, (name, gather) in enumerate(records.items(), 1):
-        results = () if name in MISTIMED else judge(Case(gather, ""), number, (), readings)
+        results = () if name in UNSOUND else judge(Case(gather, ""), number, (), readings)
         for setting, result in zip(SETTINGS, results, strict=False):
             alarms[setting].update(["shots", result.verdict, *{f.code for f in warnings(result)}])
 
@@ -178,7 +182,7 @@ def count_alarms(records, readings, alarms):
 def count_faults(records, readings, options, tally):
     base, names = checked(readings), list(records)
     order = np.random.default_rng(options.seed).permutation(len(names)).tolist()
-    chosen = [index + 1 for index in order if names[index] not in MISTIMED][: options.shots]
+    chosen = [index + 1 for index in order if names[index] not in UNSOUND][: options.shots]
     table = [(*row, SETTINGS) for row in record_faults()]
     table += [(*row, SETTINGS[:2]) for row in position_faults()]
     for fault, size, make, settings in table:

@@ -23,14 +23,24 @@ def _peak(gather, rows):
     return np.abs(traces - traces.mean(axis=-1, keepdims=True)).max(axis=-1, keepdims=True)
 
 
-def mistimed(gather, shift, rng):
-    """A trigger that needs `shift` added to its picks. The record keeps its own start and end."""
+def mistimed(gather, shift, picks):
+    """A trigger that needs `shift` added to its picks. The record keeps its own start and end.
+
+    What an early trigger adds at the start is each trace's own noise before its pick, mirrored.
+    """
     count = round(abs(shift) / gather.interval)
-    samples = gather.samples
-    noise = _background(gather) * rng.standard_normal((len(samples), count), np.float32)
     if shift > 0:
-        return replace(gather, samples=np.hstack([samples[:, count:], samples[:, -1:] + noise]))
-    return replace(gather, samples=np.hstack([samples[:, :1] + noise, samples[:, :-count]]))
+        return replace(
+            gather, samples=np.pad(gather.samples, ((0, 0), (0, count)), "reflect")[:, count:]
+        )
+    leads = (
+        0.6 * (np.nan_to_num(picks, nan=np.nanmin(picks)) - 0.005 - gather.start) / gather.interval
+    )
+    noise = [
+        np.pad(trace[:lead], (count, 0), "reflect")[:count]
+        for trace, lead in zip(gather.samples, np.maximum(leads, 2).astype(int), strict=True)
+    ]
+    return replace(gather, samples=np.hstack([noise, gather.samples[:, :-count]]))
 
 
 def misdelayed(gather, shift):
@@ -85,10 +95,15 @@ def own_noise(gather, rng):
     return _with_rows(gather, slice(None), noise)
 
 
-def drowned(gather, share, rng):
-    """Noise on the whole spread, as strong as the peaks of the weakest `share` of its traces."""
-    level = np.quantile(_peak(gather, slice(None)), share)
+def drowned(gather, share, picks, rng):
+    """Noise on the whole spread, twice the RMS of the weakest `share` of its first 20 ms arrivals."""
+    first = (gather.times >= picks[:, None]) & (gather.times < picks[:, None] + 0.02)
+    sizes = [trace[on].std() for trace, on in zip(gather.samples, first, strict=True) if on.any()]
     noise = rng.standard_normal(gather.samples.shape)
+    # White up to 250 Hz: noise far above the band of the breaks would hide none of them.
+    spectrum = np.fft.rfft(noise) * (np.fft.rfftfreq(noise.shape[1], gather.interval) < 250)
+    noise = np.fft.irfft(spectrum, noise.shape[1])
+    level = 2 * np.quantile(sizes, share) / noise.std()
     return _with_rows(gather, slice(None), gather.samples + level * noise)
 
 

@@ -18,6 +18,8 @@ FOLDERS = {
     "strataview": "instruments/geometrics_strataview",
 }
 MISTIMED = ("Rec_00006.seg2", "Rec_00008.seg2", "Rec_00009.seg2", "Rec_00025.seg2")
+# Its header says 111 m, but its earliest and loudest traces are those at 108 and 110 m.
+MISPLACED = "1003.DAT"
 
 
 @cache

@@ -1,0 +1,78 @@
+"""Whether a shot beyond the end of its spread stood as far off as the log says.
+
+Its record has no apex to show that. A wrong distance and a wrong trigger both move all its times,
+but a wrong distance moves the near ones, and the air wave, much more than the far ones.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from processing.checks.airwave import SPEEDS
+from processing.checks.curve import PROFILE_OFFSETS
+from processing.checks.entry import Entry
+from processing.checks.position import moved_source
+from processing.checks.robust import row_medians
+from processing.checks.shifts import cost
+from processing.checks.tolerances import Tolerances
+from processing.findings import Finding
+
+_FEWEST_PICKS, _MOST_PICKS = 8, 24
+# The other shots foretell a time to within this, and this share of it.
+_CLOSE, _GROUND_CHANGES = 0.001, 0.05
+_AIR_ERROR = 0.002
+# The picks share their errors, and count as this many. The air wave counts as one.
+_INDEPENDENT = 4.0
+# By how much a wrong distance must beat a sound shot, and a wrong trigger, in misfit.
+_OVER_SOUND, _OVER_TRIGGER = 8.0, 3.0
+_DELAYS = np.arange(-0.1, 0.1, 0.001)
+
+
+def standoff_finding(
+    shots: Sequence[Entry], clocks: np.ndarray, tolerances: Tolerances, unit: str
+) -> Finding | None:
+    """Judge the first shot by the curves of the rest. `clocks` holds each one's time shift."""
+    entry, curve, apex = shots[0], shots[0].curve, shots[0].screening.apex
+    if len(shots) < 2 or len(curve) < _FEWEST_PICKS or not (apex and apex.at_end):
+        return None
+    near = np.argsort(curve.offsets)[:_MOST_PICKS]
+    offsets = curve.offsets[near]
+    outward = curve.source - curve.points[near[-1]]
+    if offsets[-1] - offsets[0] < 0.9 * abs(curve.points[near[-1]] - curve.points[near[0]]):
+        return None
+    profiles = [s.curve.profile + s.curve.uphole[0] + c for s, c in zip(shots, clocks, strict=True)]
+    usual = row_medians(np.array(profiles[1:]).T)
+    known = np.isfinite(usual)
+    if known.sum() < 3:
+        return None
+    reach, usual = PROFILE_OFFSETS[known], usual[known]
+    # Beyond the longest offset the curve goes on at its last pace.
+    pace = (usual[-1] - usual[-3]) / (reach[-1] - reach[-3])
+    reach, usual = np.r_[0, reach, 9 * reach[-1]], np.r_[0, usual, usual[-1] + 8 * reach[-1] * pace]
+    applied = entry.applied or 0.0
+    times = curve.times[near] + curve.uphole[0] + applied
+    air = entry.reading.air
+    errors = np.hypot(_CLOSE + _GROUND_CHANGES * np.interp(offsets, reach, usual), curve.uphole[1])
+
+    def misfit(farther: np.ndarray, delay: np.ndarray) -> np.ndarray:
+        expected = np.interp(offsets + farther[:, None], reach, usual) + delay[:, None]
+        total = _INDEPENDENT * cost((times - expected) / errors).mean(axis=1)
+        if air is not None:
+            best = air[1].argmax()
+            total += cost((air[0, best] + applied - farther / SPEEDS[best] - delay) / _AIR_ERROR)
+        return total
+
+    moves = np.arange(-offsets[0], offsets[-1], curve.spacing / 4)
+    moves = moves[:: 1 + len(moves) // 256]
+    moved = misfit(moves, np.zeros(1))
+    move = moves[moved.argmin()]
+    if (
+        abs(move) < 2 * tolerances.source_position * curve.spacing
+        or moved.min() > misfit(np.zeros(1), np.zeros(1))[0] - _OVER_SOUND
+        or moved.min() > misfit(np.zeros(1), _DELAYS).min() - _OVER_TRIGGER
+    ):
+        return None
+    found = curve.source + move * outward / abs(outward)
+    return moved_source(entry.reading, np.array([found.real, found.imag]), unit)
