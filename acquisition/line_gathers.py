@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -28,6 +28,8 @@ class LineGathers:
     """With times counted from the true shot instant. Geophones of other lines have no position."""
     first_breaks: TravelTimes | None
     """On the gathers' clock. None if the picks do not run as first breaks do."""
+    mended: bool
+    """Whether they differ from the log by anything that the checks propose."""
     notes: tuple[str, ...]
 
 
@@ -59,10 +61,62 @@ def chosen_line(survey: Survey, names: Collection[str], line: str | None) -> str
 
 
 def line_gathers(
-    survey: Survey, review: Review, line: str | None = None, shots: Collection[int] | None = None
+    survey: Survey,
+    review: Review,
+    line: str | None = None,
+    shots: Collection[int] | None = None,
+    *,
+    mend: bool = True,
 ) -> LineGathers:
-    """The gathers of a line, or of those of its shots that are numbered in `shots`."""
+    """The gathers of a line, or of those of its shots that are numbered in `shots`.
+
+    With `mend`, the trigger shifts and polarity flips that the checks propose are made as well as
+    those applied, and shots whose first breaks they fault are left out.
+    """
     review.refresh()
+    name, laid = _laid_line(survey, line, shots)
+    channels = {n: laid.channel[laid.shot == n] for n in np.unique(laid.shot).tolist()}
+    picks = review.travel_times(shifts="proposed" if mend else "applied")
+    picks = picks.select(np.isin(_trace_keys(picks), _trace_keys(laid)))
+    trusted = first_break_curve(picks) is not None
+    mends = _proposed(survey, review, list(channels)) if mend and trusted else _Mends()
+    gathers, unreadable = [], []
+    for number in (number for number in channels if number not in mends.faulted):
+        try:
+            gather = survey.gather(number)
+        except (SurveyError, DriverError):
+            unreadable.append(number)
+            continue
+        shift = (survey.shot(number).time_shift or 0.0) + mends.shifts.get(number, 0.0)
+        gathers.append(_mended(gather, channels[number], shift, mends.flips.get(number, [])))
+    if not gathers:
+        raise SurveyError(f"{survey.folder}: no record can be read. 'timebreak check' says why.")
+    unplaced = [s.number for s in survey.shots if s.in_use and not s.placed]
+    remarks = {
+        "Left out, for lack of positions": [n for n in unplaced if shots is None or n in shots],
+        "Left out, as the record cannot be read": unreadable,
+        "Left out, as 'timebreak check' explains": mends.faulted,
+        "Moved by the proposed trigger correction": list(mends.shifts),
+        "Reversed channels turned over": list(mends.flips),
+    }
+    notes = [f"{what}: {_listed(numbers)}." for what, numbers in remarks.items() if numbers]
+    if mends.common:
+        notes.append(
+            f"A trigger correction of {1e3 * mends.common:+.1f} ms that is common to the line is "
+            "not used until 'timebreak correct' applies it."
+        )
+    return LineGathers(
+        name=name,
+        gathers=gathers,
+        first_breaks=replace(picks, time=picks.time - mends.common) if trusted else None,
+        mended=bool(mends.faulted or mends.shifts or mends.flips),
+        notes=tuple(notes),
+    )
+
+
+def _laid_line(
+    survey: Survey, line: str | None, shots: Collection[int] | None
+) -> tuple[str, TravelTimes]:
     lines = laid_lines(survey)
     if shots is not None:
         lines = {n: laid.select(np.isin(laid.shot, list(shots))) for n, laid in lines.items()}
@@ -72,62 +126,40 @@ def line_gathers(
                 "'timebreak log' lists the shots."
             )
     name = chosen_line(survey, lines, line)
-    laid = lines[name]
-    channels = {n: laid.channel[laid.shot == n] for n in np.unique(laid.shot).tolist()}
-    notes = []
-    unplaced = [s.number for s in survey.shots if s.in_use and not s.placed]
-    if unplaced := [number for number in unplaced if shots is None or number in shots]:
-        notes.append(f"Left out, for lack of positions: {_listed(unplaced)}.")
-
-    picks = review.travel_times()
-    picks = picks.select(np.isin(_trace_keys(picks), _trace_keys(laid)))
-    trusted = first_break_curve(picks) is not None
-    faulted = [number for number in review.left_out() if number in channels]
-    if trusted and 0 < len(faulted) <= _MOST_FAULTED * len(channels):
-        notes.append(f"Left out, as 'timebreak check' explains: {_listed(faulted)}.")
-        channels = {n: used for n, used in channels.items() if n not in faulted}
-    elif faulted:
-        notes.append(f"Kept, though 'timebreak check' faults the first breaks: {_listed(faulted)}.")
-
-    shifts, common = _time_shifts(survey, review, list(channels), trusted, notes)
-    gathers, unreadable = [], []
-    for number, used in channels.items():
-        try:
-            gather = survey.gather(number)
-        except (SurveyError, DriverError):
-            unreadable.append(number)
-            continue
-        turned = _reversed_channels(review, survey.shot(number)) if trusted else []
-        gathers.append(_mended(gather, used, shifts[number], turned))
-    if not gathers:
-        raise SurveyError(f"{survey.folder}: no record can be read. 'timebreak check' says why.")
-    if unreadable:
-        notes.append(f"Left out, as the record cannot be read: {_listed(unreadable)}.")
-    return LineGathers(
-        name=name,
-        gathers=gathers,
-        first_breaks=replace(picks, time=picks.time - common) if trusted else None,
-        notes=tuple(notes),
-    )
+    return name, lines[name]
 
 
-def _time_shifts(
-    survey: Survey, review: Review, numbers: Sequence[int], trusted: bool, notes: list[str]
-) -> tuple[dict[int, float], float]:
-    """Each shot's shift, and the part of the proposed ones that was held back."""
-    applied = {number: survey.shot(number).time_shift or 0.0 for number in numbers}
-    pending = {n: shift for n, shift in review.pending_shifts().items() if n in applied}
-    if not (trusted and pending):
-        return applied, 0.0
+@dataclass(frozen=True)
+class _Mends:
+    faulted: list[int] = field(default_factory=list)
+    shifts: dict[int, float] = field(default_factory=dict)
+    """Beyond those applied."""
+    common: float = 0.0
+    """The part of the proposed shifts that is held back."""
+    flips: dict[int, list[int]] = field(default_factory=dict)
+
+
+def _proposed(survey: Survey, review: Review, numbers: Sequence[int]) -> _Mends:
+    faulted = sorted(review.left_out().keys() & numbers)
+    if len(faulted) > _MOST_FAULTED * len(numbers):
+        return _Mends()
+    shots = [survey.shot(number) for number in numbers if number not in faulted]
+    pending = review.pending_shifts()
+    further = {
+        shot.number: pending[shot.number] - (shot.time_shift or 0.0)
+        if shot.number in pending
+        else 0.0
+        for shot in shots
+    }
     # A shift of the whole line may be the picks' and not the trigger's: the user must confirm it.
-    common = float(np.median([pending.get(n, shift) - shift for n, shift in applied.items()]))
-    notes.append(f"Proposed trigger corrections are used for {_listed(pending)}.")
-    if common:
-        notes.append(
-            f"{1e3 * common:+.1f} ms of those corrections is common to the line, and is not used "
-            "until 'timebreak correct' applies it."
-        )
-    return {n: pending.get(n, shift) - common for n, shift in applied.items()}, common
+    common = float(np.median(list(further.values())))
+    flips = {shot.number: _reversed_channels(review, shot) for shot in shots}
+    return _Mends(
+        faulted=faulted,
+        shifts={number: shift - common for number, shift in further.items() if shift != common},
+        common=common,
+        flips={number: channels for number, channels in flips.items() if channels},
+    )
 
 
 def _reversed_channels(review: Review, shot: Shot) -> list[int]:

@@ -12,7 +12,11 @@ from acquisition.site_layers import line_layers
 from acquisition.survey import Survey
 from processing.errors import CannotAnswer
 from processing.reflection import NearSurface, Stack, StackSettings, brute_stack
+from processing.reflection.flow import coherence_as_in
 from processing.refraction import Interpretation
+
+# A mend must raise the coherence by more than chance would.
+_GAIN = 1.02
 
 
 def stack_survey(
@@ -23,8 +27,20 @@ def stack_survey(
     The first breaks give the top mute, field statics and the refractor's time. Where they cannot,
     the stack is made without, and its notes say so.
     """
-    shots = line_gathers(survey, review, line)
     settings = settings or StackSettings()
+    mended = line_gathers(survey, review, line)
+    stack = _stack(survey, mended, settings)
+    if not mended.mended:
+        return stack
+    # The checks judge by first breaks alone, which may be poor on a reflection line.
+    logged = line_gathers(survey, review, line, mend=False)
+    if coherence_as_in(stack, mended.gathers) > _GAIN * coherence_as_in(stack, logged.gathers):
+        return stack
+    note = "What 'timebreak check' proposes does not sharpen the stack: the shots are as logged."
+    return _stack(survey, replace(logged, notes=(*logged.notes, note)), settings)
+
+
+def _stack(survey: Survey, shots: LineGathers, settings: StackSettings) -> Stack:
     ground, notes = _near_surface(survey, shots, settings.weathering_velocity)
     stack = brute_stack(shots.gathers, settings, first_breaks=shots.first_breaks, ground=ground)
     return replace(stack, line=shots.name, notes=(*shots.notes, *notes, *stack.notes))

@@ -39,7 +39,7 @@ def stack_lines(stack: Stack, unit: str = "m") -> list[str]:
     lines.append(f"Stacking velocity, {origin}: {', '.join(points)}.")
     lines += [
         f"Reflection at {pick['time_ms']:.0f} ms: {pick['velocity']:.0f} +/- {pick['error']:.0f} "
-        f"{unit}/s, Dix {pick['interval_velocity']:.0f} {unit}/s, about {pick['depth']:.0f} {unit} "
+        f"{unit}/s, Dix {pick['interval_velocity']:.0f} {unit}/s, up to {pick['depth']:.0f} {unit} "
         f"deep ({pick['places']} of {stack.analysis.places} places)."
         for pick in _picks(stack, metres)
     ]

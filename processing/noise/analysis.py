@@ -183,7 +183,7 @@ def _reflections(
 ) -> tuple[VelocityPick, ...]:
     traces, period = filtered(panel.traces, band), period_of(band)
     if curve is not None:
-        traces = mute_first_arrivals(traces, curve.at(traces.offset), period, spare=False)
+        traces = mute_first_arrivals(traces, curve.at(traces.offset), period)
     picks = analyse_velocities([traces.select(side) for side in panel.sides], period, curve).picks
     return tuple(p for p in picks if p.velocity > 1.2 * (front or 0) and p.semblance >= _CLEAR)
 

@@ -51,7 +51,7 @@ _LARGEST_SHIFT = 0.3
 _AGC_PERIODS = 12
 _AGC_FLOOR = 0.5
 # Below this, coherence is that of noise and says nothing about the statics.
-_LEAST_COHERENCE = 0.02
+_LEAST_COHERENCE = 0.08
 _FEWEST_FOLD = 3
 _MOST_SAMPLES = 100_000
 
@@ -70,6 +70,17 @@ def brute_stack(
     return _Flow(gathers, settings or StackSettings(), first_breaks, ground).run()
 
 
+def coherence_as_in(stack: Stack, gathers: Sequence[Gather]) -> float:
+    """How well some gathers line up with a stack's band and velocity, before mutes and statics."""
+    assert stack.settings.band is not None
+    traces, _ = sort_by_midpoint(live_traces(gathers), stack.settings.bin_size)
+    period = period_of(stack.settings.band)
+    times = stack.analysis.times
+    passed = filtered(traces, stack.settings.band)
+    flat = correct_moveout(passed, stack.velocity, times, stack.settings.stretch)
+    return coherence(flat, traces.midpoint, period / (times[1] - times[0])) or 0.0
+
+
 class _Flow:
     def __init__(
         self,
@@ -85,9 +96,6 @@ class _Flow:
             _within(live_traces(gathers), settings), settings.bin_size
         )
         self.curve = first_break_curve(first_breaks)
-        if first_breaks is not None and ground and self.curve is None:
-            self.ground = None
-            self.notes.append("No field statics: the picks do not run as first breaks do.")
         self.field: FieldStatics | None = None
         if self.ground and settings.field_statics:
             self.field = field_statics(self.ground, self.raw, self.midpoints, settings.datum)
@@ -101,12 +109,17 @@ class _Flow:
         self.velocity, self.band = self._first_look()
         self.period = period_of(self.band)
         self.times = analysis_times(self.raw, self.period)
-        traces = self._field_statics(self._clean(self._fan(filtered(self.raw, self.band))))
+        cleaned = self._clean(self._fan(filtered(self.raw, self.band)))
+        traces = self._field_statics(self._mute_top(cleaned, self.period))
         residual = self._residual_statics(traces)
         if residual is not None:
             traces = traces.shifted(residual)
         analysis = self._analyse(traces)
         self._remark_on(analysis)
+        if not analysis.picks:
+            # A reflector too shallow to clear the first arrivals has no other witness.
+            spared = self._mute_top(cleaned, self.period, nearest_traces(cleaned))
+            traces = replace(spared, start=traces.start)
         samples = self._stack(traces)
         return Stack(
             samples=samples,
@@ -185,7 +198,7 @@ class _Flow:
             traces = mute(traces, 0.97 * sound, 1.03 * sound + period, period / 2)
         if self.settings.noise_cone:
             traces = mute(traces, traces.offset / self.settings.noise_cone, endless, period / 2)
-        return self._mute_top(traces, period, nearest_traces(traces))
+        return traces
 
     def _mute_top(self, traces: Traces, period: float, spare: np.ndarray | bool = False) -> Traces:
         if self.curve is None or not self.settings.mute_first_breaks:
@@ -196,7 +209,8 @@ class _Flow:
         return correct_moveout(traces, self.velocity, self.times, self.settings.stretch)
 
     def _measure(self, stage: str, traces: Traces) -> float:
-        if (value := coherence(self._flat(traces), traces.midpoint)) is not None:
+        period = self.period / (self.times[1] - self.times[0])
+        if (value := coherence(self._flat(traces), traces.midpoint, period)) is not None:
             self.coherence[stage] = value
         return value or 0.0
 

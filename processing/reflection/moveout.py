@@ -5,13 +5,12 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.ndimage import gaussian_filter
 
 from processing.errors import CannotAnswer
 from processing.reflection.traces import Traces, summing
 
 SOUND_SPEED = 340.0
-# A midpoint's nearest trace may stretch this much: a shallow reflector has no other witness.
-_NEAREST_STRETCH = 2.0
 # Traces are worked on in blocks of about this many samples, which stay in the processor's cache.
 _BLOCK = 100_000
 
@@ -66,7 +65,7 @@ def mute(traces: Traces, begin: np.ndarray, end: np.ndarray, taper: float) -> Tr
 
 
 def mute_first_arrivals(
-    traces: Traces, breaks: np.ndarray, period: float, spare: np.ndarray | bool
+    traces: Traces, breaks: np.ndarray, period: float, spare: np.ndarray | bool = False
 ) -> Traces:
     """Mute down to the end of the first arrival, whose own period is measured near `period`."""
     step = period / 16
@@ -82,7 +81,6 @@ def correct_moveout(
     traces: Traces, velocity: VelocityFunction, times: np.ndarray, stretch: float
 ) -> np.ndarray:
     """Each trace at zero-offset `times`, faded out where it is stretched by more than `stretch`."""
-    limits = np.where(nearest_traces(traces), max(stretch, _NEAREST_STRETCH), stretch)
     vertical = np.maximum(times, 1e-9).astype(np.float32)
     slowness = (1 / velocity.at(times)).astype(np.float32)
     flat = np.empty((len(traces), len(times)), np.float32)
@@ -91,7 +89,7 @@ def correct_moveout(
         rows = np.arange(first, min(first + step, len(traces)))
         block = traces.select(rows)
         slant = np.sqrt(vertical**2 + (block.offset.astype(np.float32)[:, None] * slowness) ** 2)
-        used = (slant / vertical - 1) / limits[rows, None].astype(np.float32)
+        used = (slant / vertical - 1) / np.float32(stretch)
         flat[rows] = block.at(slant) * np.clip(5 * (1 - used), 0, 1)
     return flat
 
@@ -103,13 +101,25 @@ def stack_midpoints(flat: np.ndarray, midpoint: np.ndarray) -> np.ndarray:
     return (add @ flat) / np.sqrt(live * np.bincount(midpoint)[:, None]).astype(np.float32)
 
 
-def coherence(flat: np.ndarray, midpoint: np.ndarray) -> float | None:
-    """The share of energy that the traces of a midpoint have in common: 0 for noise, at most 1.
+def agreement(flat: np.ndarray, midpoint: np.ndarray, width: tuple[float, float]) -> np.ndarray:
+    """The share of energy that a midpoint's traces have in common: 0 for noise, at most 1.
 
-    None where no midpoint has two traces.
+    It is shaped (midpoints, times), and smoothed over `width` of each.
     """
     add = summing(midpoint)
     own = add @ np.square(flat)
-    possible = float(((add @ (flat != 0).astype(np.float32) - 1) * own).sum(dtype=float))
-    shared = float((np.square(add @ flat) - own).sum(dtype=float))
-    return shared / possible if possible > 0 else None
+    shared = np.square(add @ flat) - own
+    possible = (np.bincount(midpoint)[:, None] - 1).astype(np.float32) * own
+    shared, possible = gaussian_filter(shared, width), gaussian_filter(possible, width)
+    return np.maximum(shared / (possible + 0.1 * possible.mean() + 1e-30), 0)
+
+
+def coherence(flat: np.ndarray, midpoint: np.ndarray, period: float) -> float | None:
+    """The agreement on each midpoint's clearest event, over the line. `period` is in samples.
+
+    None where no midpoint has two traces.
+    """
+    pairs = np.bincount(midpoint) - 1
+    if not pairs.any():
+        return None
+    return float(np.average(agreement(flat, midpoint, (2, period / 2)).max(axis=1), weights=pairs))

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 from scipy import fft, sparse
-from scipy.ndimage import gaussian_filter, gaussian_filter1d
+from scipy.ndimage import gaussian_filter1d
 
+from processing.reflection.moveout import agreement
 from processing.reflection.traces import Midpoints, Traces, summing
 
 _ROUNDS = 4
@@ -28,7 +29,9 @@ def residual_statics(
     `largest`. Shifts that change slowly along the line look like structure, and are left out.
     """
     length = fft.next_fast_len(flat.shape[1] + int(4 * largest / step) + 1, real=True)
-    spectra = fft.rfft(flat * _agreement(flat, traces, midpoints, period / step), length)
+    # Without this weight on reflections, what is left of the ground roll would be lined up instead.
+    width = traces.offset.max() / 4 / midpoints.spacing, period / step / 2
+    spectra = fft.rfft(flat * agreement(flat, traces.midpoint, width)[traces.midpoint], length)
     turn = (2j * np.pi * fft.rfftfreq(length, step)).astype(np.complex64)
     trials = np.linspace(-largest, largest, _TRIAL_SHIFTS).astype(np.float32)
     delays = np.exp(-turn[:, None] * trials)
@@ -50,20 +53,6 @@ def residual_statics(
             shifts[kind] = (trials[best] * trusted)[station]
     total = shifts.sum(axis=0).astype(float)
     return total - smooth_along_line(total, traces, midpoints)[traces.midpoint]
-
-
-def _agreement(flat: np.ndarray, traces: Traces, midpoints: Midpoints, period: float) -> np.ndarray:
-    """A weight for each sample that is high where nearby midpoints show a reflection.
-
-    Ground roll that is left over would otherwise be lined up in its place.
-    """
-    add = summing(traces.midpoint)
-    own = add @ np.square(flat)
-    shared = np.square(add @ flat) - own
-    possible = (midpoints.fold[:, None] - 1).astype(np.float32) * own
-    width = traces.offset.max() / 4 / midpoints.spacing, period / 2
-    shared, possible = gaussian_filter(shared, width), gaussian_filter(possible, width)
-    return np.maximum(shared / (possible + 0.1 * possible.mean() + 1e-30), 0)[traces.midpoint]
 
 
 def smooth_along_line(values: np.ndarray, traces: Traces, midpoints: Midpoints) -> np.ndarray:

@@ -30,6 +30,8 @@ _BEYOND_DOUBT = 0.8
 _NEARLY = 0.9
 # Picks of one reflector at different places agree within this share of the velocity.
 _AGREEMENT = 0.12
+# Its time may change by this share from one place to the next.
+_RELIEF = 0.15
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -214,28 +216,45 @@ def _is_reflection(gather: Traces, pick: VelocityPick, period: float) -> bool:
 
 def _along_the_line(found: list[list[VelocityPick]], period: float) -> tuple[VelocityPick, ...]:
     """Merge like picks, best supported first, and drop those that no layered ground could give."""
-    left = [pick for picks in found for pick in picks]
-    fewest = 1 if len(found) < 3 else 2
+    left = [(place, pick) for place, picks in enumerate(found) for pick in picks]
+    fewest = 1.0 if len(found) < 3 else 2.0
     kept: list[VelocityPick] = []
     while left:
-        groups = [[other for other in left if _alike(pick, other, period)] for pick in left]
-        group = max(groups, key=lambda picks: sum(pick.semblance for pick in picks))
-        left = [pick for pick in left if pick not in group]
+        group = max(
+            (_followed(seed, left, period) for seed in left),
+            key=lambda picks: sum(pick.semblance for pick in picks.values()),
+        )
+        left = [(place, pick) for place, pick in left if group.get(place) is not pick]
         merged = VelocityPick(
-            time=float(np.median([pick.time for pick in group])),
-            velocity=float(np.median([pick.velocity for pick in group])),
-            error=float(np.median([pick.error for pick in group])),
-            semblance=float(np.mean([pick.semblance for pick in group])),
+            time=float(np.median([pick.time for pick in group.values()])),
+            velocity=float(np.median([pick.velocity for pick in group.values()])),
+            error=float(np.median([pick.error for pick in group.values()])),
+            semblance=float(np.mean([pick.semblance for pick in group.values()])),
             places=len(group),
         )
         if len(group) >= fewest and all(_compatible(merged, pick, period) for pick in kept):
             kept.append(merged)
+            fewest = max(fewest, len(group) / 3)
     return tuple(sorted(kept, key=lambda pick: pick.time))
 
 
-def _alike(one: VelocityPick, other: VelocityPick, period: float) -> bool:
-    close = abs(one.time - other.time) <= period
-    return close and abs(other.velocity / one.velocity - 1) <= _AGREEMENT
+def _followed(
+    seed: tuple[int, VelocityPick], picks: list[tuple[int, VelocityPick]], period: float
+) -> dict[int, VelocityPick]:
+    """One reflector's pick at each place, followed both ways as it rises and falls."""
+    start, first = seed
+    group = {start: first}
+    for places in (range(start + 1, picks[-1][0] + 1), range(start - 1, -1, -1)):
+        last = first
+        for place in places:
+            like = [
+                (abs(pick.time - last.time), index)
+                for index, (at, pick) in enumerate(picks)
+                if at == place and abs(pick.velocity / first.velocity - 1) <= _AGREEMENT
+            ]
+            if like and min(like)[0] <= max(1.5 * period, _RELIEF * last.time):
+                group[place] = last = picks[min(like)[1]][1]
+    return group
 
 
 def _compatible(one: VelocityPick, other: VelocityPick, period: float) -> bool:

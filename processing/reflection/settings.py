@@ -84,8 +84,8 @@ class Stack:
     """The time added to each trace that went in. None if there were none."""
     residual_statics: np.ndarray | None
     coherence: dict[str, float]
-    """How well each midpoint's traces agree, from 0 to 1: after "moveout", and after each of
-    "field statics" and "residual statics" that was applied. Empty at single fold."""
+    """How well the traces agree on the clearest event, from 0 to 1: after "moveout", and after
+    each of "field statics" and "residual statics" that was applied. Empty at single fold."""
     refractor_time: np.ndarray
     """Where the deepest refractor should appear at each midpoint. NaN where unknown."""
     notes: tuple[str, ...]

@@ -19,9 +19,21 @@ _MOST_CYCLES = 30
 
 
 def stack_figure(stack: Stack, unit: str = "m", title: str = "Brute stack") -> Figure:
-    figure = Figure(figsize=(13, 7.5), layout="constrained")
+    figure = Figure(figsize=(12, 7))
+    # Fixed margins: a layout engine would draw everything twice.
+    margins = {
+        "left": 0.06,
+        "right": 0.96,
+        "bottom": 0.08,
+        "top": 0.95,
+        "wspace": 0.03,
+        "hspace": 0.04,
+    }
     panels = figure.subplot_mosaic(
-        [["fold", "legend"], ["section", "semblance"]], width_ratios=[3, 1], height_ratios=[1, 7]
+        [["fold", "legend"], ["section", "semblance"]],
+        width_ratios=[3, 1],
+        height_ratios=[1, 7],
+        gridspec_kw=margins,
     )
     _draw_section(panels["section"], stack, unit)
     _draw_fold(panels["fold"], stack, unit)
