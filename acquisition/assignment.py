@@ -83,6 +83,16 @@ def assign(survey: Survey, shot: Shot, planned: PlannedShot | None) -> None:
     )
 
 
+def assign_waiting(survey: Survey, plan: Plan) -> None:
+    """Give the undecided records the next planned shots, in order, as far as their channels fit."""
+    for shot in survey.shots:
+        if shot.planned == UNDECIDED and shot.in_use:
+            expected = Progress.of(plan, survey.shots).next
+            if expected is None or _clash(shot, expected, survey):
+                return
+            assign(survey, shot, expected)
+
+
 def question_unplaced(survey: Survey) -> None:
     """Make questions of the last records, if a crash came before they got their places."""
     plans = [edit for edit in survey.edits() if any(c.key == "plan" for c in edit.changes)]

@@ -28,7 +28,8 @@ _CODE = (
     "acquisition/gathers.py",
     "drivers/**/*.py",
     "processing/checks/*.py",
-    "processing/picking/*.py",
+    "processing/picking/*.*",
+    "processing/weathering/uphole_break.py",
 )
 
 

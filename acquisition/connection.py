@@ -10,7 +10,7 @@ from acquisition.survey import Survey
 from drivers.links import FolderLink, GpsReceiver, LineSettings, SerialLink
 from drivers.links.events import Link
 
-_KEY = "connection"
+CONNECTION_KEY = "connection"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,12 +35,12 @@ class Connection:
     @classmethod
     def remembered(cls, survey: Survey) -> Connection | None:
         """The one last used. On another laptop its port may be something else: ask before use."""
-        stored = survey.get(_KEY)
+        stored = survey.get(CONNECTION_KEY)
         return cls(**stored | {"line": LineSettings(**stored["line"])}) if stored else None
 
     def remember(self, survey: Survey) -> None:
-        if survey.get(_KEY) != asdict(self):
-            survey.set(_KEY, asdict(self), f"Listening to {self.port or self.folder}")
+        if survey.get(CONNECTION_KEY) != asdict(self):
+            survey.set(CONNECTION_KEY, asdict(self), f"Listening to {self.port or self.folder}")
 
     def link(self) -> Link:
         if self.port:

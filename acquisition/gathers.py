@@ -42,7 +42,7 @@ def gather_of(record: Record, shot: Shot) -> Gather:
         source=np.array(_as_row(shot.source)) if shot.source else None,
         receivers=receivers if shot.receivers else None,
         depth=shot.depth,
-        uphole_time=shot.uphole_time,
+        uphole_time=_uphole_time(record, shot),
         full_scale=traces[0].full_scale if (gains == 1).all() else None,
     )
 
@@ -56,6 +56,16 @@ def summed(gather: Gather, repeats: Sequence[tuple[Gather, float]]) -> Gather:
             if channel in rows:
                 total[row] += np.interp(gather.times, repeat.times + delay, rows[channel], 0, 0)
     return replace(gather, samples=total / (1 + len(repeats)))
+
+
+def _uphole_time(record: Record, shot: Shot) -> float | None:
+    """The log's uphole time, or else the first break on the record's uphole channel."""
+    trace = next((t for t in record.traces if t.kind == "uphole" and not t.dead), None)
+    if shot.uphole_time is not None or trace is None:
+        return shot.uphole_time
+    from processing.weathering import uphole_break
+
+    return uphole_break(trace.samples, trace.interval, trace.start)
 
 
 def _relative_gains(traces: Sequence[Trace]) -> np.ndarray:

@@ -110,7 +110,8 @@ class Session:
         try:
             for event in self._link.events(stop):
                 if isinstance(event, RecordArrived):
-                    self._log(event, stop)
+                    if not self._log(event, stop):
+                        break  # Asking for the next event would acknowledge this one.
                 elif isinstance(event, StrayBytes):
                     self._keep_aside(event)
                 else:
@@ -129,14 +130,15 @@ class Session:
             if not isinstance(event, Trouble):
                 self._report(Trouble(f"The display failed ({error!r}). Logging goes on."))
 
-    def _log(self, arrival: RecordArrived, stop: threading.Event) -> None:
-        """Return only when the record is on some disk: the sender is acknowledged after this."""
+    def _log(self, arrival: RecordArrived, stop: threading.Event) -> bool:
+        """Wait until the record is on some disk. False if the session is stopped before that."""
         entry = _Unsaved(arrival, self._gps.fix if self._gps and not self._gps.trouble else None)
         self._unsaved.append(entry)
         while not self._save_waiting() and not self._copy_elsewhere(entry):
             if stop.wait(_RETRY_SECONDS):
                 self._report(Trouble("A record could be saved nowhere. Keep it on the recorder."))
-                return
+                return False
+        return True
 
     def _save_waiting(self) -> bool:
         """Save the waiting records in order, and say whether all are now in the survey."""

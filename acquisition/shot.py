@@ -84,14 +84,9 @@ class Shot:
 
 
 def seismic_channels(record: Record) -> dict[int, Trace]:
-    """The geophone traces by channel number, as the recorder shows them.
-
-    That is the place in the file, from 1. SEG-D numbers each channel set afresh, so there the
-    auxiliary traces are not counted.
-    """
-    if record.format == "SEG-D":
-        return dict(enumerate((t for t in record.traces if t.kind == "seismic"), 1))
-    return {number: t for number, t in enumerate(record.traces, 1) if t.kind == "seismic"}
+    """The geophone traces by channel number, as the recorder shows them."""
+    seismic = [trace for trace in record.traces if trace.kind == "seismic"]
+    return {trace.channel or place: trace for place, trace in enumerate(seismic, 1)}
 
 
 def header_of(record: Record) -> dict[str, Any]:

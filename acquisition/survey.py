@@ -238,7 +238,8 @@ class Survey:
             if self._batch is not None:
                 yield
                 return
-            self._batch = changes = []
+            changes: list[Change] = []
+            self._batch = changes
             try:
                 yield
             finally:

@@ -21,7 +21,7 @@ from tui.verdicts import (
     verdict_line,
 )
 
-_COUNTER_WIDTH = 40
+_COUNTER_WIDTH = 50
 
 
 class Commentary:

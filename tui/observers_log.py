@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from datetime import datetime
 
-from acquisition import Shot
+from acquisition import Edit, Shot
 from acquisition.assignment import UNDECIDED
 from acquisition.plan import Plan
 from processing.units import METRES_PER
@@ -13,7 +13,7 @@ from tui.verdicts import place_text
 
 
 def log_table(
-    shots: Sequence[Shot], plan: Plan | None, unit: str
+    shots: Sequence[Shot], plan: Plan | None, unit: str, verdicts: Sequence[str] = ()
 ) -> tuple[list[str], list[list[str | None]]]:
     """The header and the rows. Columns in which no shot has anything are left out."""
     labels = {planned.id: planned.label for planned in plan.shots} if plan else {}
@@ -22,6 +22,7 @@ def log_table(
     columns: dict[str, list[str | None]] = {
         "Shot": [str(shot.number) for shot in shots],
         "File": [shot.file for shot in shots],
+        "Verdict": [verdict.upper() for verdict in verdicts],
         "Time": [time_text(shot.recorded or local(shot.received)) for shot in shots],
         "Line": [shot.line if several_lines else None for shot in shots],
         "Plan": [labels.get(shot.planned or "") for shot in shots],
@@ -35,8 +36,19 @@ def log_table(
         "Status": [shot.status or ("damaged" if shot.damage else None) for shot in shots],
         "Note": [shot.note or None for shot in shots],
     }
+    if verdicts:
+        del columns["Status"]
     used = {name: cells for name, cells in columns.items() if any(cells) or name == "Shot"}
     return list(used), [list(row) for row in zip(*used.values(), strict=True)]
+
+
+def edits_table(edits: Sequence[Edit]) -> tuple[list[str], list[list[object]]]:
+    undone = {edit.undoes for edit in edits}
+    rows: list[list[object]] = [
+        [e.number, time_text(local(e.time)), "yes" if e.number in undone else "", e.description]
+        for e in edits
+    ]
+    return ["Edit", "Time", "Undone", "What"], rows
 
 
 def local(time: datetime | None) -> datetime | None:

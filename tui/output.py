@@ -26,18 +26,24 @@ def complain(text: str) -> None:
     print(printable(text), file=sys.stderr, flush=True)
 
 
-def say_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """Print aligned columns: numbers to the right, text to the left, "-" for None."""
+def in_terminal() -> bool:
+    """Whether a person is at both the keyboard and the screen."""
+    return all(stream is not None and stream.isatty() for stream in (sys.stdin, sys.stdout))
+
+
+def table_lines(header: Sequence[str], rows: Iterable[Sequence[object]]) -> list[str]:
+    """Aligned columns: numbers to the right, text to the left, "-" for None."""
     cells = [["-" if c is None else printable(c).replace("\n", " ") for c in row] for row in rows]
-    columns = list(zip(header, *cells, strict=True))
-    widths = [max(map(len, column)) for column in columns]
-    numeric = [all(re.fullmatch(r"[-+\d.]*", c) for c in column[1:]) for column in columns]
-    for row in (header, *cells):
-        padded = (
-            cell.rjust(width) if right else cell.ljust(width)
-            for cell, width, right in zip(row, widths, numeric, strict=True)
-        )
-        say("  ".join(padded).rstrip())
+    columns = []
+    for column in zip(header, *cells, strict=True):
+        numeric = all(re.fullmatch(r"[-+\d.]*", cell) for cell in column[1:])
+        width = max(map(len, column))
+        columns.append([cell.rjust(width) if numeric else cell.ljust(width) for cell in column])
+    return ["  ".join(row).rstrip() for row in zip(*columns, strict=True)]
+
+
+def say_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    say("\n".join(table_lines(header, rows)))
 
 
 def say_json(document: object) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 from acquisition import Point, Shot, Survey
 from acquisition.arrivals import KeptAside, Logged
 from drivers.links.events import RecordArriving
-from processing.checks import ShotCheck
+from processing.checks import Reciprocal, ShotCheck
 from processing.findings import Finding
 from processing.units import METRES_PER
 from tui.output import counted
@@ -69,6 +69,17 @@ def summary(checked: Sequence[tuple[Shot, ShotCheck]]) -> str:
     return f"{counted(len(checked), 'shot')}: {', '.join(parts)}."
 
 
+def reciprocal_summary(pairs: Sequence[Reciprocal]) -> str:
+    if not pairs:
+        return "Reciprocal times: not checked, no reciprocal pair."
+    misfits = np.abs([pair.misfit for pair in pairs]) * 1e3
+    shifted = any(abs(pair.misfit - pair.raw_misfit) > 1e-9 for pair in pairs)
+    return (
+        f"Reciprocal times: {counted(len(pairs), 'pair')}, median misfit {np.median(misfits):.2f} "
+        f"ms, worst {misfits.max():.1f} ms{', after time shifts' * shifted}."
+    )
+
+
 def place_text(point: Point | None, unit: str) -> str | None:
     """A tape distance, or map coordinates, without the unit."""
     if point is None:
@@ -78,6 +89,8 @@ def place_text(point: Point | None, unit: str) -> str | None:
 
 
 def kept_aside_text(event: KeptAside) -> str:
+    if not event.size:
+        return f"No record: {event.cause.rstrip('.')}."
     kept = f" They are kept in {event.path}." if event.path else ""
     return f"{counted(event.size, 'byte')} fit no record ({event.cause}).{kept}"
 
@@ -95,7 +108,8 @@ def logged_text(event: Logged) -> str:
 
 def arriving_text(event: RecordArriving) -> str:
     share = f", {min(event.received / event.expected, 1):.0%}" if event.expected else ""
-    return f"Receiving: {event.received / 1e3:.0f} kB{share}"
+    stalled = f", nothing for {event.silent:.0f} s" if event.silent else ""
+    return f"Receiving: {event.received / 1e3:.0f} kB{share}{stalled}"
 
 
 def undecided_text(survey: Survey, shot: Shot) -> str:

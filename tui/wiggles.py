@@ -22,24 +22,30 @@ def first_break_window(gather: Gather, picks: Picks | None) -> tuple[float, floa
 
 
 def scaled_traces(
-    gather: Gather, window: tuple[float, float], picks: Picks | None = None
+    gather: Gather, window: tuple[float, float], picks: Picks | None = None, only: int | None = None
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The times and samples in a window, each trace scaled so that its first break shows."""
-    count = gather.samples.shape[1]
+    """The times and samples in a window, each trace scaled so that its first break shows.
+
+    `only` limits them to one row of the gather.
+    """
+    rows = slice(None) if only is None else slice(only, only + 1)
+    samples = gather.samples[rows]
+    count = samples.shape[1]
     first, last = (round((time - gather.start) / gather.interval) for time in window)
     first = min(max(first, 0), max(count - 2, 0))
     columns = slice(first, max(last + 1, first + 2))
-    traces = np.nan_to_num(gather.samples[:, columns].astype(float), posinf=0, neginf=0)
+    traces = np.nan_to_num(samples[:, columns].astype(float), posinf=0, neginf=0)
     traces -= traces.mean(axis=1, keepdims=True)
     scales = np.abs(traces).max(axis=1)
     if picks is not None:
-        for row in np.flatnonzero(np.isfinite(picks.times)):
-            onset = round((picks.times[row] - gather.start) / gather.interval)
+        onsets = picks.times[rows]
+        for row in np.flatnonzero(np.isfinite(onsets)):
+            onset = round((onsets[row] - gather.start) / gather.interval)
             cycle = max(8, round((picks.period or 0) / gather.interval))
-            before = np.nan_to_num(gather.samples[row, max(0, onset - 2 * cycle) : max(onset, 0)])
-            after = np.nan_to_num(gather.samples[row, max(onset, 0) : max(onset + cycle, 0)])
+            before = np.nan_to_num(samples[row, max(0, onset - 2 * cycle) : max(onset, 0)])
+            after = np.nan_to_num(samples[row, max(onset, 0) : max(onset + cycle, 0)])
             if len(before) and len(after):
-                traces[row] = np.nan_to_num(gather.samples[row, columns]) - before.mean()
+                traces[row] = np.nan_to_num(samples[row, columns]) - before.mean()
                 peak = np.abs(after - before.mean()).max()
                 scales[row] = np.clip(_NOISE_HEADROOM * before.std(), peak / 4, peak)
     return gather.times[columns], traces / np.where(scales > 0, scales, 1)[:, None]

@@ -3,7 +3,6 @@
 from pathlib import Path
 from typing import Annotated, Any
 
-import numpy as np
 import typer
 
 from acquisition import Review, Shot, Survey, SurveyError
@@ -25,6 +24,7 @@ from tui.verdicts import (
     HOW_TO_GIVE_POSITIONS,
     finding_text,
     needs_repeating,
+    reciprocal_summary,
     summary,
     verdict_line,
 )
@@ -127,14 +127,7 @@ def _say_verdicts(checked: list[tuple[Shot, ShotCheck]], details: bool) -> None:
 
 def _say_summary(review: Review, checked: list[tuple[Shot, ShotCheck]]) -> None:
     say(f"\n{summary(checked)}")
-    if misfits := [abs(pair.misfit) * 1e3 for pair in review.reciprocals()]:
-        shifted = ", after time shifts" if any(result.time_shift for _, result in checked) else ""
-        say(
-            f"Reciprocal times: {counted(len(misfits), 'pair')}, median misfit "
-            f"{np.median(misfits):.2f} ms, worst {max(misfits):.1f} ms{shifted}."
-        )
-    else:
-        say("Reciprocal times: not checked, no reciprocal pair.")
+    say(reciprocal_summary(review.reciprocals()))
     if any(f.correction for shot, result in checked if not shot.status for f in result.findings):
         log_first = "log them with 'timebreak add', then " if review.survey.is_scratch else ""
         say(f"To apply the proposed corrections, {log_first}run 'timebreak correct'.")

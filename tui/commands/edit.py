@@ -64,7 +64,7 @@ def command(
     with Survey.open(folder) as survey:
         unit = chosen_units(units, survey.units)
         shots = typed_shots(survey, which)
-        given = {
+        given: dict[str, Any] = {
             "source": source and typed_point(source, unit, "--source"),
             "receivers": {
                 c: typed_point(x, unit, "--geophone") for c, x in _pairs(geophone, shots)

@@ -6,7 +6,7 @@ import typer
 
 from acquisition import Shot, Survey
 from acquisition.plan import load_plan
-from tui.observers_log import local, log_table, time_text
+from tui.observers_log import edits_table, local, log_table, time_text
 from tui.options import JsonOption, SurveyArgument, Units, UnitsOption, chosen_units
 from tui.output import say, say_json, say_table
 
@@ -31,7 +31,7 @@ def command(
             rows = [_as_json(survey, shot, unit) for shot in shots]
             say_json({"units": unit.value, "shots": rows, "edits": history})
         elif edits:
-            say_table(("Edit", "Time", "What", "Undone"), [list(e.values()) for e in history])
+            say_table(*edits_table(survey.edits()))
         elif shots:
             say_table(*log_table(shots, load_plan(survey), unit.value))
         else:
@@ -46,7 +46,7 @@ def _edits(survey: Survey) -> list[dict[str, Any]]:
             "edit": edit.number,
             "time": time_text(local(edit.time)),
             "description": edit.description,
-            "undone": edit.number in undone or None,
+            "undone": edit.number in undone,
         }
         for edit in edits
     ]

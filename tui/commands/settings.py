@@ -56,14 +56,14 @@ def _parsed(name: str, value: str) -> str | float | None:
 
 
 def _rows(survey: Survey) -> list[dict[str, Any]]:
-    rows = [
+    rows: list[tuple[Any, ...]] = [
         (name, survey.get(name, choices[0]), choices[0], "|".join(choices), _CHOICE_HELP[name])
         for name, choices in CHOICES.items()
     ]
     limits = tolerances(survey)
     for field in fields(limits):
         scale, unit = (1e3, "ms") if field.name in _IN_SECONDS else (1, field.metadata["unit"])
-        values = (round(value * scale, 6) for value in (getattr(limits, field.name), field.default))
+        values = (round(getattr(each, field.name) * scale, 6) for each in (limits, Tolerances()))
         rows.append((field.name.replace("_", "-"), *values, unit, field.metadata["help"]))
     keys = ("setting", "value", "default", "unit", "meaning")
     return [dict(zip(keys, row, strict=True)) for row in rows]

@@ -1,0 +1,65 @@
+"""`timebreak field`: opens the field console."""
+
+from acquisition import Review, Survey, SurveyError
+from acquisition.connection import Connection
+from acquisition.settings import change_setting
+from drivers.links import LineSettings
+from tui.link_options import (
+    BaudOption,
+    GpsBaudOption,
+    GpsOption,
+    PortOption,
+    Protocol,
+    ProtocolOption,
+    WatchOption,
+)
+from tui.options import SurveyArgument, UnitsOption
+from tui.output import counted, in_terminal, say
+from tui.record_options import DelaySignOption, IntervalOption, chosen_overrides
+
+
+def command(
+    folder: SurveyArgument,
+    port: PortOption = None,
+    watch: WatchOption = None,
+    baud: BaudOption = 9600,
+    protocol: ProtocolOption = Protocol.raw,
+    gps: GpsOption = None,
+    gps_baud: GpsBaudOption = 4800,
+    interval: IntervalOption = None,
+    delay_sign: DelaySignOption = None,
+    units: UnitsOption = None,
+) -> None:
+    """Guide the crew through the day: where the next shot goes, and whether the last was good.
+
+    A missing SURVEY is made. Without --port or --watch the console asks. Press ? for its keys.
+
+    \b
+    Examples:
+      timebreak field line1
+      timebreak field line1 --port COM3 --baud 115200
+      timebreak field line1 --watch D:/Data
+    """
+    if not in_terminal():
+        raise SurveyError("The console needs a terminal. Without one, use 'timebreak listen'.")
+    from tui.console.listener import Listener
+    from tui.console.running import run_console
+
+    connection = None
+    if port or watch or gps:
+        connection = Connection(
+            port=port,
+            folder=str(watch.absolute()) if watch else None,
+            line=LineSettings(baud),
+            protocol=protocol.value,
+            gps_port=gps,
+            gps_baud=gps_baud,
+        )
+    overrides = chosen_overrides(interval, delay_sign)
+    with Survey.open(folder, create=True) as survey:
+        survey.require_writable()
+        if units and units != survey.units:
+            change_setting(survey, "units", units.value)
+        run_console(Listener(Review(survey, lazy=True), overrides), connection)
+        say(f"{folder} holds {counted(len(survey.shots), 'shot')}.")
+        say(f'For the office: timebreak export "{folder}" DIR')

@@ -1,0 +1,280 @@
+"""The field console: it routes keys and the session's events to the views."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, ClassVar, TypeVar
+
+from textual.app import App, ComposeResult
+from textual.binding import Binding, BindingType
+from textual.message import Message
+from textual.screen import Screen
+from textual.widgets import ContentSwitcher
+
+from acquisition.arrivals import KeptAside, Logged
+from acquisition.connection import Connection
+from acquisition.session import Checked, SessionEvent, Trouble
+from drivers.links import LinkLost, LinkOpened
+from tui.console import shot_keys
+from tui.console.bars import Keys, Status, Tabs
+from tui.console.day import Day
+from tui.console.dialogs.choice import Choice
+from tui.console.dialogs.link_form import link_form
+from tui.console.dialogs.notice import Notice
+from tui.console.dialogs.plan_form import PlanForm
+from tui.console.figure_files import open_figure
+from tui.console.help import HELP
+from tui.console.jobs import Job, failure_text
+from tui.console.link_state import LinkState
+from tui.console.listener import LinkFailed, Listener
+from tui.console.themes import NIGHT, SUNLIGHT
+from tui.console.views.base import View
+from tui.console.views.order import VIEWS
+from tui.console.views.spread import SpreadView
+from tui.output import printable
+from tui.verdicts import standing
+
+Result = TypeVar("Result")
+
+_TICK, _BETWEEN_BELLS = 1.0, 0.3
+_BELLS = {"ok": 1, "warn": 2, "reshoot": 3}
+
+
+class Heard(Message):
+    def __init__(self, event: SessionEvent) -> None:
+        super().__init__()
+        self.event = event
+
+
+class FieldConsole(App[None]):
+    TITLE = "Timebreak"
+    CSS_PATH = "console.tcss"
+    ENABLE_COMMAND_PALETTE = False
+    ALLOW_SELECT = False
+    AUTO_FOCUS = "#spread, OptionList"
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("a", "shot('accept')", "accept"),
+        Binding("r", "shot('reshoot')", "reshoot"),
+        Binding("e", "shot('details')", "enter"),
+        Binding("u", "shot('undo')", "undo"),
+        Binding("m", "shot('can_we_move')", "can we move?"),
+        Binding("f", "figure", "figure"),
+        Binding("question_mark,f1", "help", "help", key_display="?"),
+        Binding("q,ctrl+c", "leave", "quit", key_display="q"),
+        *(Binding(n[0], f"shot('{n}')", show=False) for n in ("which", "correct", "stack")),
+        Binding("g", "shot('stamp')", show=False),
+        Binding("l", "link", show=False),
+        Binding("t", "switch_theme", show=False),
+        Binding("left_square_bracket", "step_shot(-1)", show=False),
+        Binding("right_square_bracket", "step_shot(1)", show=False),
+        Binding("escape", "view('spread')", show=False),
+        *(Binding(str(number + 1), f"view({number})", show=False) for number in range(9)),
+    ]
+
+    def __init__(self, listener: Listener, connection: Connection | None = None) -> None:
+        """Without a `connection` the observer is asked for one."""
+        super().__init__()
+        self.listener, self.review, self.survey = listener, listener.review, listener.review.survey
+        self.day = Day()
+        self.chosen: int | None = None
+        """The number of the shot to show, or None to follow the last."""
+        self.link = LinkState(listener)
+        self._connection = connection
+        self._views = {str(view.id): view for view in (kind() for kind in VIEWS)}
+        self._switcher = ContentSwitcher(*self._views.values(), initial="spread")
+        self._tabs, self._status, self._keys = Tabs(), Status(), Keys()
+        self._asked: set[int] = set()
+        self._checked: set[int] = set()
+        self._catching_up = Job(self, self._look, self._caught_up, self.complain)
+
+    @property
+    def view(self) -> View:
+        return self._views[str(self._switcher.current)]
+
+    def compose(self) -> ComposeResult:
+        yield from (self._tabs, self._status, self._switcher, self._keys)
+
+    def on_mount(self) -> None:
+        self.register_theme(SUNLIGHT)
+        self.register_theme(NIGHT)
+        self.theme = SUNLIGHT.name
+        self.listener.report = lambda event: self.post_message(Heard(event))
+        self.action_view("spread")
+        self.set_interval(_TICK, lambda: self.attempt(self._tick))
+        self.catch_up()
+        self.attempt(self._begin)
+
+    def catch_up(self) -> None:
+        """Look at the survey again, and then redraw."""
+        self._catching_up.request()
+
+    def choose(self, number: int) -> None:
+        self.chosen = number
+        self.catch_up()
+
+    def edited(self) -> None:
+        """Say what was just saved, and show it."""
+        self.tell(f"{self.survey.edits()[-1].description}.")
+        self.catch_up()
+
+    def tell(self, text: str) -> None:
+        self.link.note(text)
+        self.clear_notifications()
+        if not isinstance(self.view, SpreadView):
+            self.notify(printable(text), markup=False, timeout=3)
+
+    def complain(self, text: str) -> None:
+        self.notify(printable(text), severity="error", markup=False, timeout=6)
+
+    def attempt(self, step: Callable[..., object], *arguments: Any) -> None:
+        try:
+            step(*arguments)
+        except Exception as error:
+            self.complain(failure_text(error))
+
+    def work(self, work: Callable[[], Result], done: Callable[[Result], object]) -> None:
+        """Do something slow in a thread."""
+        Job(self, work, done, self.complain).request()
+
+    def ask(self, dialog: Screen[Any], then: Callable[[], object] | None = None) -> None:
+        """Open a dialog. If it closes with something to do, that is done."""
+        edits = self.survey.revision[1]
+
+        def closed(answer: Callable[[], object] | None) -> None:
+            for step in filter(None, (answer, then)):
+                self.attempt(step)
+            self.attempt(self.catch_up if self.survey.revision[1] == edits else self.edited)
+
+        self.push_screen(dialog, closed)
+
+    async def run_action(self, *arguments: Any, **options: Any) -> bool:
+        """No key may end the console by failing."""
+        try:
+            return await super().run_action(*arguments, **options)
+        except Exception as error:
+            self.complain(failure_text(error))
+            return True
+
+    def action_shot(self, name: str) -> None:
+        getattr(shot_keys, name)(self)
+
+    def action_view(self, which: int | str) -> None:
+        self._switcher.current = which if isinstance(which, str) else [*self._views][which]
+        self._tabs.show([(id, view.TAB) for id, view in self._views.items()], self.view.id)
+        self._keys.show(self.view.BINDINGS, self.BINDINGS)
+        self.view.focus()
+        if self.day.revision:
+            self.catch_up()
+
+    def action_step_shot(self, way: int) -> None:
+        if numbers := list(self.day.shots):
+            now = numbers.index(self.chosen) if self.chosen in numbers else len(numbers) - 1
+            self.choose(numbers[max(0, min(now + way, len(numbers) - 1))])
+
+    def action_figure(self) -> None:
+        view, day = self.view, self.day
+        self.notify("Drawing the figure...", timeout=2)
+        self.work(
+            lambda: open_figure(view.figure(day), self.survey.folder, str(view.id)),
+            lambda path: self.notify(printable(f"Saved as {path}"), markup=False),
+        )
+
+    def action_link(self, why: str = "", then: Callable[[], object] | None = None) -> None:
+        last = self.listener.connection or Connection.remembered(self.survey)
+        self.ask(link_form(self.survey, last, self.listener.start, why), then)
+
+    def action_help(self) -> None:
+        self.ask(Notice("Keys", [HELP]))
+
+    def action_switch_theme(self) -> None:
+        self.theme = NIGHT.name if self.theme == SUNLIGHT.name else SUNLIGHT.name
+
+    def action_leave(self) -> None:
+        if not self.listener.running:
+            self.exit()
+            return
+        text = "Everything is saved. Records that are sent after this are not logged."
+        self.ask(Choice("Stop listening and quit?", text, [("Quit", self.exit), ("Stay", None)]))
+
+    def on_heard(self, message: Heard) -> None:
+        self.attempt(self._hear, message.event)
+
+    def _begin(self) -> None:
+        def offer_plan() -> None:
+            if not self.survey.shots and self.survey.get("plan") is None:
+                self.ask(PlanForm(self.survey))
+
+        # On another laptop a port of the same name could be anything, but a folder is harmless.
+        last = Connection.remembered(self.survey)
+        if connection := self._connection or (last and not (last.port or last.gps_port) and last):
+            self.listener.start(connection)
+            offer_plan()
+        else:
+            self.action_link(then=offer_plan)
+
+    def _hear(self, event: SessionEvent) -> None:
+        self.link.hear(event)
+        match event:
+            case LinkOpened() if self.listener.connection:
+                self.listener.connection.remember(self.survey)
+            case LinkFailed():
+                self.action_link(event.message)
+            case LinkLost() | Trouble() | KeptAside():
+                self._ring(2)
+                self._checked |= self.link.unchecked if isinstance(event, Trouble) else set()
+                self.catch_up()
+            case Logged(new=True):
+                self._follow()
+            case Checked():
+                self._checked.add(event.shot.number)
+                self._ring(_BELLS[event.result.verdict])
+                self.catch_up()
+        self._show_status()
+
+    def _follow(self) -> None:
+        """Show the new shot, unless the observer is at work on another one's picks."""
+        at_work = self.view.id in ("gather", "curves") and self.day.shown
+        if at_work and at_work.picks:
+            self.chosen = at_work.number
+        elif not at_work:
+            self.chosen = None
+        self.catch_up()
+
+    def _ring(self, times: int) -> None:
+        self.bell()
+        for count in range(1, times):
+            self.set_timer(count * _BETWEEN_BELLS, self.bell)
+
+    def _tick(self) -> None:
+        self._show_status()
+        if self.day.revision and self.survey.revision != self.day.revision:
+            self.catch_up()  # Another program may have the survey open.
+        elif self.day.revision and isinstance(self.view, SpreadView):
+            self.view.show_words()
+
+    def _look(self) -> tuple[Day, set[int]]:
+        checked = set(self._checked)
+        return Day.of(self.review, self.chosen), checked
+
+    def _caught_up(self, found: tuple[Day, set[int]]) -> None:
+        self.day, checked = found
+        self.link.unchecked -= checked
+        self._checked -= checked
+        self._show_status()
+        self.view.catch_up()
+        # Only over the main view: elsewhere a key meant for the view could answer it.
+        new = [q for q in self.day.questions[:1] if q.shot.number not in self._asked]
+        if new and isinstance(self.view, SpreadView) and len(self.screen_stack) == 1:
+            self._asked.add(new[0].shot.number)
+            shot_keys.which(self)
+
+    def _show_status(self) -> None:
+        self._status.show_link(*self.link.status())
+        day = self.day
+        if day.questions:
+            self._status.show_shot(f"Which is shot {day.questions[0].shot.number}? Press w", "warn")
+        elif day.shots:
+            last = day.shots[max(day.shots)]
+            word = standing(last, day.results[last.number])
+            word = "checking" if last.number in self.link.unchecked else word
+            self._status.show_shot(f"Last: shot {last.number} {word.upper()}", word)

@@ -1,0 +1,1 @@
+"""The questions and forms that open over a view."""

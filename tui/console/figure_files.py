@@ -1,0 +1,27 @@
+"""Saving a view's figure, and opening it in the system's viewer."""
+
+from __future__ import annotations
+
+import itertools
+import os
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import typer
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_FOLDER = "figures"
+
+
+def open_figure(figure: Figure, survey_folder: Path, name: str) -> Path:
+    from tui.figures.saving import save_figure
+
+    paths = (survey_folder / _FOLDER / f"{name}-{number}.png" for number in itertools.count(1))
+    path = save_figure(figure, next(path for path in paths if not path.exists()))
+    # Without a desktop, the launcher would start a text browser over the console.
+    if sys.platform in ("win32", "darwin") or {"DISPLAY", "WAYLAND_DISPLAY"} & os.environ.keys():
+        typer.launch(str(path))
+    return path

@@ -1,0 +1,65 @@
+"""What the console remembers of the session's events, in words."""
+
+from __future__ import annotations
+
+from collections import deque
+from datetime import datetime
+
+from acquisition.arrivals import KeptAside, Logged
+from acquisition.session import Checked, SessionEvent, Trouble
+from drivers.links import LinkLost, LinkOpened, RecordArriving
+from tui.console.listener import LinkFailed, Listener
+from tui.output import counted, printable
+from tui.verdicts import arriving_text, kept_aside_text, logged_text, reason
+
+_MOST_NEWS = 40
+
+
+class LinkState:
+    def __init__(self, listener: Listener) -> None:
+        self._listener = listener
+        self.news: deque[str] = deque(maxlen=_MOST_NEWS)
+        self.unchecked: set[int] = set()
+        """Shots that are on disk, and whose verdict is still to come."""
+        self._resting = self._now = ("NO LINK: press l", "warn")
+
+    def status(self) -> tuple[str, str]:
+        """A few words on the link, and their tone."""
+        if unsaved := self._listener.unsaved:
+            return f"NOT LOGGED: {counted(unsaved, 'record')}. Free some disk space", "reshoot"
+        text, tone = self._now
+        if gps := self._listener.gps:
+            fix = None if gps.trouble else gps.fix
+            text = f"GPS {fix.quality_name if fix else 'no fix'} | {text}"
+        return text, tone
+
+    def hear(self, event: SessionEvent) -> None:
+        match event:
+            case LinkOpened():
+                self._resting = self._now = (f"Listening to {event.name}", "")
+                self.note(f"Listening to {event.name}.")
+            case LinkLost():
+                failed = isinstance(event, LinkFailed)
+                text = "NO LINK: press l" if failed else "LINK LOST: check the cable"
+                self._resting = self._now = (text, "reshoot")
+                self.note(event.message)
+            case RecordArriving():
+                self._now = (arriving_text(event), "")
+            case Logged():
+                self._now = self._resting
+                if event.new:
+                    self.unchecked.add(event.shot.number)
+                else:
+                    self.note(logged_text(event))
+            case KeptAside():
+                self._now = self._resting
+                self.note(kept_aside_text(event))
+            case Checked():
+                now = "now " * event.revised
+                verdict = f"{now}{event.result.verdict.upper()}"
+                self.note(f"Shot {event.shot.number} {verdict}: {reason(event.result)}")
+            case Trouble():
+                self.note(event.message)
+
+    def note(self, text: str) -> None:
+        self.news.append(printable(f"{datetime.now():%H:%M} {text}"))

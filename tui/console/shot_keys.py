@@ -1,0 +1,112 @@
+"""What the keys for the observer's decisions do, in whichever view they are pressed."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from acquisition import Edit, SurveyError
+from acquisition.connection import CONNECTION_KEY
+from acquisition.readiness import Readiness, readiness
+from acquisition.stamps import stamp_station
+from processing import CannotAnswer
+from processing.units import METRES_PER
+from tui.console.big_letters import big_word
+from tui.console.dialogs.form import Field, Form
+from tui.console.dialogs.notice import Notice
+from tui.console.dialogs.shot_form import shot_form
+from tui.console.dialogs.shot_questions import which_correction, which_repeats, which_shot
+from tui.console.views.base import shown_shot
+from tui.typed import typed_number
+
+if TYPE_CHECKING:
+    from tui.console.app import FieldConsole
+
+_ANSWERS = {"yes": ("YES", "ok"), "check": ("CHECK", "warn"), "no": ("NO", "reshoot")}
+
+
+def accept(field: FieldConsole) -> None:
+    _decide(field, "accepted")
+
+
+def reshoot(field: FieldConsole) -> None:
+    _decide(field, "rejected")
+
+
+def details(field: FieldConsole) -> None:
+    field.ask(shot_form(field.survey, field.survey.shot(shown_shot(field.day))))
+
+
+def which(field: FieldConsole) -> None:
+    day = field.day
+    shot = day.questions[0].shot if day.questions else shown_shot(day)
+    if day.progress is None:
+        raise CannotAnswer("There is no plan. Press e to give the shot's position.")
+    field.ask(which_shot(field.survey, day, day.progress, shot))
+
+
+def correct(field: FieldConsole) -> None:
+    shot = shown_shot(field.day)
+    field.ask(which_correction(field.survey, shot, field.day.results[shot.number]))
+
+
+def stack(field: FieldConsole) -> None:
+    field.ask(which_repeats(field.survey, field.day, shown_shot(field.day)))
+
+
+def undo(field: FieldConsole) -> None:
+    edits = field.survey.edits()
+    undone = {edit.undoes for edit in edits}
+    standing = (e for e in reversed(edits) if e.number not in undone and _is_decision(e))
+    if (edit := next(standing, None)) is None:
+        raise SurveyError("There is nothing to undo.")
+    field.survey.undo(edit.number)
+    field.edited()
+
+
+def stamp(field: FieldConsole) -> None:
+    unit = field.day.unit
+
+    def save(texts: dict[str, str]) -> None:
+        x = typed_number(texts["x"], "The tape distance") * METRES_PER[unit]
+        gps = field.listener.gps
+        if gps is None or gps.trouble or (fix := gps.fix) is None:
+            raise SurveyError((gps and gps.trouble) or "No GPS is connected.")
+        if stamp_station(field.survey, x, fix):
+            field.tell("The plan is now tied to the globe.")
+
+    if field.listener.gps is None:
+        raise CannotAnswer("No GPS is connected. Press l to name its port.")
+    hint = "Two pegs far apart tie the plan to the globe."
+    field.ask(Form("Stand on a peg", [Field("x", f"Tape distance, {unit}", help=hint)], save))
+
+
+def can_we_move(field: FieldConsole) -> None:
+    def show(found: Readiness) -> None:
+        word, tone = _ANSWERS[found.answer]
+        groups = {
+            "Missing": found.missing,
+            "Shoot again": found.to_repeat,
+            "Not checked": found.unchecked,
+            "Worth a look": found.doubts,
+        }
+        lines = [found.summary]
+        for heading, items in groups.items():
+            lines += ["", f"{heading}:", *(f"- {item}" for item in items)] if items else []
+        field.ask(Notice(f"Can we move?\n{big_word(word)}", lines, tone))
+
+    unsaved = field.listener.unsaved
+    field.work(lambda: readiness(field.review, unsaved), show)
+
+
+def _decide(field: FieldConsole, status: str) -> None:
+    shot = field.survey.shot(shown_shot(field.day))
+    if shot.status == "stacked":
+        raise SurveyError(f"Shot {shot.number} is part of a stack. Decide on that shot.")
+    if shot.status != status:
+        field.survey.edit(shot, f"Shot {shot.number} {status}", status=status)
+    field.edited()
+
+
+def _is_decision(edit: Edit) -> bool:
+    """Undo passes over the notes that the link and the GPS make by themselves."""
+    return any(change.key not in (CONNECTION_KEY, "gps") for change in edit.changes)

@@ -1,0 +1,144 @@
+"""The spread from above: shots over the tape, and each geophone's health under them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from acquisition import Point, Shot
+from acquisition.spread import geophone_faults
+from processing.geometry import LineAxis
+from processing.units import METRES_PER
+from tui.console.canvas import Canvas, Ink
+from tui.console.chart import Chart, range_of, tick_text, ticks
+from tui.console.day import Day
+from tui.verdicts import standing
+
+HEIGHT = 6
+_NAMES, _SHOTS, _GEOPHONES, _CHANNELS, _TAPE, _LEGEND = range(HEIGHT)
+
+# Where two fall in one cell, the later in these lists is the one seen.
+_SHOT_SIGNS = {
+    "skipped": ("-", "skipped", Ink.FAINT),
+    "waiting": ("o", "to come", Ink.PLAIN),
+    "rejected": ("x", "rejected", Ink.FAINT),
+    "ok": ("*", "done", Ink.GOOD),
+    "warn": ("!", "warning", Ink.WARN),
+    "reshoot": ("X", "reshoot", Ink.BAD),
+    "next": ("▼", "next", Ink.ACCENT),
+}
+_GEOPHONE_SIGNS = {
+    "unheard": ("·", "untried", Ink.PLAIN),
+    "sound": ("v", "sound", Ink.GOOD),
+    "clipped": ("C", "clipped", Ink.WARN),
+    "misplaced-geophone": ("M", "misplaced", Ink.BAD),
+    "swapped-channels": ("S", "swapped", Ink.BAD),
+    "reversed-polarity": ("R", "reversed", Ink.BAD),
+    "hum": ("H", "hum", Ink.BAD),
+    "noisy-channel": ("N", "noisy", Ink.BAD),
+    "dead-channel": ("D", "dead", Ink.BAD),
+}
+
+
+@dataclass(frozen=True)
+class _Mark:
+    x: float
+    name: str
+    state: str
+
+
+def draw_spread(canvas: Canvas, day: Day) -> None:
+    receivers = _receivers(day)
+    if not receivers:
+        return
+    axis = _axis(day, receivers)
+    placed = day.shown is None or bool(day.shown.receivers)
+
+    def along(point: Point) -> float:
+        return float(axis.along(np.array(point[:2]))) / (METRES_PER[day.unit] if placed else 1)
+
+    health = _health(day, receivers)
+    geophones = [_Mark(along(p), str(channel), health[channel]) for channel, p in receivers.items()]
+    shots = [_Mark(along(p), name, state) for p, name, state in _shots(day)] if placed else []
+    span = range_of([mark.x for mark in (*geophones, *shots)], pad=0.01)
+    chart = Chart(canvas, span, (0, 1))
+    _draw_marks(chart, shots, _SHOT_SIGNS, _SHOTS, _NAMES)
+    canvas.write(0, _SHOTS, "shots", Ink.FAINT)
+    canvas.write(0, _GEOPHONES, "phones", Ink.FAINT)
+    named = [m for m in geophones if m.state not in ("sound", "unheard")]
+    named += [geophones[0], geophones[-1], *geophones[5::6]]
+    _draw_marks(chart, geophones, _GEOPHONE_SIGNS, _GEOPHONES, _CHANNELS, named)
+    canvas.write(0, _TAPE, f"tape {day.unit}" if placed else "No positions: press e", Ink.FAINT)
+    for value in ticks(span, chart.columns // 8) if placed else ():
+        canvas.label(chart.column(value), _TAPE, tick_text(value), Ink.FAINT)
+    _draw_legend(canvas, {mark.state for mark in (*shots, *geophones)})
+
+
+def _receivers(day: Day) -> Mapping[int, Point]:
+    if day.shown:
+        return day.shown.receivers or {channel: Point(channel) for channel in day.shown.channels}
+    return day.progress.current.layout.receivers if day.progress else {}
+
+
+def _axis(day: Day, receivers: Mapping[int, Point]) -> LineAxis:
+    if day.plan and not day.plan.on_map:
+        return LineAxis()
+    return LineAxis.through(np.array([point[:2] for point in receivers.values()]))
+
+
+def _health(day: Day, receivers: Mapping[int, Point]) -> dict[int, str]:
+    so_far = [shot for shot in day.spread if day.shown and shot.number <= day.shown.number]
+    faults = geophone_faults(so_far, day.results)
+    if faults is None:
+        return dict.fromkeys(receivers, "unheard")
+    return {c: faults[c].code if c in faults else "sound" for c in receivers}
+
+
+def _shots(day: Day) -> list[tuple[Point, str, str]]:
+    """The place, name and state of each shot, fired or to come, into the shown spread."""
+    marks = [
+        (shot.source, day.label(shot) or str(shot.number), _state(day, shot))
+        for shot in day.spread
+        if shot.source and shot.status != "stacked"
+    ]
+    if progress := day.progress:
+        fired = (p for p in progress.plan.shots if day.shown and p.id == day.shown.planned)
+        for planned in progress.plan.same_spread(next(fired, progress.current)):
+            if progress.states[planned.id] in ("waiting", "skipped"):
+                marks.append((planned.source, planned.label, progress.states[planned.id]))
+        if progress.next:
+            marks.append((progress.next.source, progress.next.label, "next"))
+    return marks
+
+
+def _state(day: Day, shot: Shot) -> str:
+    state = standing(shot, day.results[shot.number])
+    return "ok" if state == "accepted" else state
+
+
+def _draw_marks(
+    chart: Chart,
+    marks: list[_Mark],
+    signs: Mapping[str, tuple[str, str, Ink]],
+    row: int,
+    name_row: int,
+    named: Iterable[_Mark] | None = None,
+) -> None:
+    ranked = sorted(marks, key=lambda mark: list(signs).index(mark.state))
+    for mark in ranked:
+        sign, _, ink = signs[mark.state]
+        chart.canvas.write(chart.column(mark.x), row, sign, ink)
+    for mark in reversed(ranked) if named is None else named:
+        ink = Ink.CHOSEN if mark.state == "next" else Ink.PLAIN
+        chart.canvas.label(chart.column(mark.x), name_row, mark.name, ink)
+
+
+def _draw_legend(canvas: Canvas, states: set[str]) -> None:
+    column = 0
+    for state, (sign, meaning, ink) in reversed((_GEOPHONE_SIGNS | _SHOT_SIGNS).items()):
+        if state in states:
+            canvas.write(column, _LEGEND, sign, ink)
+            canvas.write(column + 2, _LEGEND, meaning, Ink.FAINT)
+            column += len(meaning) + 4

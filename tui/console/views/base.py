@@ -1,0 +1,77 @@
+"""What every view has: work done in a thread, and a place to say that it failed."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any, ClassVar, cast
+
+from textual.app import ComposeResult
+from textual.containers import Vertical
+from textual.widget import Widget
+from textual.widgets import Static
+
+from acquisition import Shot
+from processing import CannotAnswer
+from tui.console.day import Day
+from tui.console.drawing import Drawing
+from tui.console.jobs import Job
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from tui.console.app import FieldConsole
+
+
+class View(Vertical, can_focus=True):
+    """`prepare` and `figure` run in a thread. `show` gets what `prepare` returned."""
+
+    TAB: ClassVar[str]
+
+    def __init__(self) -> None:
+        super().__init__(id=self.TAB.lower().rstrip("."))
+        self._job = Job(self, lambda: self.prepare(self.field.day), self._arrived, self._failed)
+        self._failure = Static("Working...", classes="failure", markup=False)
+        self.add_class("-failed")
+
+    @property
+    def field(self) -> FieldConsole:
+        return cast("FieldConsole", self.app)
+
+    def compose(self) -> ComposeResult:
+        yield self._failure
+        with Vertical(classes="parts"):
+            yield from self.parts()
+
+    def parts(self) -> Iterable[Widget]:
+        raise NotImplementedError
+
+    def prepare(self, day: Day) -> Any:
+        return day
+
+    def show(self, prepared: Any) -> None:
+        raise NotImplementedError
+
+    def figure(self, day: Day) -> Figure:
+        raise CannotAnswer("This view has no figure. 'timebreak export' prints it in the report.")
+
+    def catch_up(self) -> None:
+        self._job.request()
+
+    def redraw(self) -> None:
+        for drawing in self.query(Drawing):
+            drawing.redraw()
+
+    def _arrived(self, prepared: Any) -> None:
+        self.show(prepared)
+        self.remove_class("-failed")
+        self.redraw()
+
+    def _failed(self, text: str) -> None:
+        self._failure.update(text)
+        self.add_class("-failed")
+
+
+def shown_shot(day: Day) -> Shot:
+    if day.shown is None:
+        raise CannotAnswer("No shot is logged yet.")
+    return day.shown

@@ -1,0 +1,55 @@
+"""The observer's log, by shot or by edit."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, ClassVar
+
+from textual.binding import Binding, BindingType
+
+from tui.console.day import Day
+from tui.console.views.base import shown_shot
+from tui.console.views.table import Listing, TableView
+from tui.observers_log import edits_table, log_table
+from tui.output import table_lines
+from tui.verdicts import standing, summary
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class LogView(TableView):
+    TAB = "Log"
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("enter", "app.view('gather')", "gather"),
+        Binding("h", "history", "shots or edits"),
+    ]
+    _history = False
+
+    def prepare(self, day: Day) -> Listing:
+        if self._history:
+            return Listing("", table_lines(*edits_table(self.field.survey.edits()[::-1])))
+        shown_shot(day)
+        checked = [(shot, self.field.review.results[n]) for n, shot in day.shots.items()]
+        verdicts = [standing(*item) for item in checked]
+        table = log_table(list(day.shots.values()), day.plan, day.unit, verdicts)
+        return Listing(summary(checked), table_lines(*table))
+
+    def show(self, prepared: Listing) -> None:
+        if not self._history and (numbers := list(self.field.day.shots)):
+            chosen = self.field.chosen
+            self.cursor = numbers.index(chosen) if chosen in numbers else len(numbers) - 1
+        super().show(prepared)
+
+    def figure(self, day: Day) -> Figure:
+        from tui.figures.listing import listing_figure
+
+        return listing_figure(self.prepare(day).lines, "Observer's log")
+
+    def moved(self) -> None:
+        numbers = list(self.field.day.shots)
+        if not self._history and self.cursor < len(numbers):
+            self.field.choose(numbers[self.cursor])
+
+    def action_history(self) -> None:
+        self._history, self.cursor = not self._history, 0
+        self.catch_up()

@@ -1,0 +1,90 @@
+"""Upholes, and the weathering under each geophone."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, ClassVar
+
+import numpy as np
+from textual.binding import BindingType
+from textual.widget import Widget
+
+from processing import CannotAnswer
+from processing.units import METRES_PER
+from tui.console.canvas import Canvas, Ink
+from tui.console.chart import Chart, range_of
+from tui.console.day import Day
+from tui.console.drawing import Drawing
+from tui.console.views.base import View, shown_shot
+from tui.console.views.report import SCROLLING, Report
+
+if TYPE_CHECKING:
+    from acquisition.upholes import LineWeathering, SurveyWeathering
+    from matplotlib.figure import Figure
+
+
+class WeatheringView(View):
+    TAB = "Weathering"
+    BINDINGS: ClassVar[list[BindingType]] = [*SCROLLING]
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._line: LineWeathering | None = None
+        self._drawing, self._report = Drawing(self._draw), Report()
+
+    def parts(self) -> Iterable[Widget]:
+        return self._drawing, self._report
+
+    def prepare(self, day: Day) -> tuple[LineWeathering | None, list[str]]:
+        from tui.weathering_output import report_lines
+
+        result = self._weathering(day)
+        return _shown_line(result, day), list(report_lines(result, day.unit))
+
+    def show(self, prepared: tuple[LineWeathering | None, list[str]]) -> None:
+        self._line, lines = prepared
+        self._drawing.display = self._line is not None
+        self._report.show(lines)
+
+    def figure(self, day: Day) -> Figure:
+        from tui.figures.uphole import hole_figure
+        from tui.figures.weathering import weathering_figure
+
+        result = self._weathering(day)
+        if line := _shown_line(result, day):
+            return weathering_figure(line, day.unit, "Weathering")
+        for name, hole in reversed(result.holes.items()):
+            return hole_figure(hole, day.unit, name)
+        raise CannotAnswer("There is no weathering depth and no uphole survey to draw yet.")
+
+    def action_scroll_report(self, lines: int) -> None:
+        self._report.scroll_by(lines)
+
+    def _weathering(self, day: Day) -> SurveyWeathering:
+        from acquisition.upholes import survey_weathering
+
+        shown_shot(day)
+        return survey_weathering(self.field.survey, self.field.review)
+
+    def _draw(self, canvas: Canvas) -> None:
+        if self._line is None:
+            return
+        unit, geophones = self.field.day.unit, self._line.geophones
+        x, depth, error = (
+            values / METRES_PER[unit] for values in (geophones.x, geophones.depth, geophones.error)
+        )
+        chart = Chart(canvas, range_of(x), range_of(0, depth, depth + error), top=1)
+        chart.dots(np.tile(x, 2), np.concatenate([depth - error, depth + error]), Ink.FAINT)
+        chart.line(x, depth, Ink.BAD)
+        chart.scales(unit, unit)
+        canvas.write(0, 0, "Depth of weathering, dotted one error each way", Ink.ACCENT)
+
+
+def _shown_line(result: SurveyWeathering, day: Day) -> LineWeathering | None:
+    """The shown shot's line, or else the last, among those that have a depth."""
+    lines = {
+        name: line
+        for name, line in result.by_line.items()
+        if line.geophones is not None and np.isfinite(line.geophones.depth).any()
+    }
+    return lines.get(shown_shot(day).line) or next(reversed(lines.values()), None)
