@@ -29,7 +29,12 @@ def plan_lines(plan: Plan, unit: str, progress: Progress | None = None) -> Itera
     yield ""
     yield from sketch_lines(plan, unit, progress=progress)
     yield ""
-    yield from column_lines([_shot_row(plan, shot, unit, progress) for shot in plan.shots])
+    yield from shot_lines(plan, unit, progress)
+
+
+def shot_lines(plan: Plan, unit: str, progress: Progress | None = None) -> list[str]:
+    """A header, then one line for each planned shot."""
+    return column_lines([_shot_row(plan, shot, unit, progress) for shot in plan.shots])
 
 
 def write_sheet(plan: Plan, path: Path, unit: str, progress: Progress | None = None) -> None:
