@@ -50,7 +50,7 @@ class Unpacker:
         """XMODEM fills the last block, mostly with a byte that may also end the last sample."""
 
         def cut_at(end: int) -> list[Record | Skipped]:
-            return _without_filler(self.exact(data[:end]))
+            return self.exact(data[:end])
 
         shortest = max(len(data.rstrip(_PADDING)), len(data) - _MOST_PADDING)
         if _ends_whole(found := cut_at(shortest)):
@@ -59,13 +59,6 @@ class Unpacker:
         first_whole = bisect.bisect_left(ends, True, key=lambda end: _ends_whole(cut_at(end)))
         likely = [*ends[:_WIDEST_SAMPLE], *ends[first_whole : first_whole + 1]]
         return next(filter(_ends_whole, map(cut_at, likely)), found)
-
-
-def _without_filler(found: list[Record | Skipped]) -> list[Record | Skipped]:
-    last = found[-1] if len(found) > 1 else None
-    if isinstance(last, Skipped) and not last.data.strip(_PADDING + b"\0"):
-        return found[:-1]
-    return found
 
 
 def _ends_whole(found: list[Record | Skipped]) -> bool:

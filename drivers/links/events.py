@@ -41,6 +41,8 @@ class RecordArrived:
     record: Record
     name: str | None = None
     """The sender's file name, where there is one. It is not safe to use as a path."""
+    earlier: bool = False
+    """It was in the folder before watching began, so where the crew is now says nothing of it."""
 
 
 @dataclass(frozen=True)

@@ -54,6 +54,7 @@ class _File:
     delivered: bool = False
     unreadable: bool = False
     backlog: bool = False
+    """It has not changed since before watching began."""
 
 
 class FolderLink:
@@ -174,9 +175,8 @@ class FolderLink:
         for name, file in self._open_files():
             if (file.due or 0.0) > now and not (last_time and file.decoded):
                 continue
-            if file.backlog and stop.is_set():  # it stays in the folder for next time
+            if file.backlog and not file.decoded and stop.is_set():  # it can wait for next time
                 continue
-            file.backlog = False
             file.due = time.monotonic() + _LOOK_SETTLES * self._settle
             final = last_time or self._overdue(file)
             # On Windows, to hold a file open is to stop its writer from renaming it.
@@ -200,7 +200,7 @@ class FolderLink:
         before = file.digest
         file.digest = hashlib.file_digest(stream, "sha256").digest()  # type: ignore[call-overload]
         if before not in (None, file.digest):
-            file.changed, file.decoded = time.monotonic(), False
+            file.changed, file.decoded, file.backlog = time.monotonic(), False, False
             return
         if file.decoded and not final:
             return
@@ -211,7 +211,7 @@ class FolderLink:
             if isinstance(item, Record):
                 if self._ready(item, final, is_temporary(name)):
                     file.delivered = True
-                    yield RecordArrived(item, name)
+                    yield RecordArrived(item, name, file.backlog)
             elif final and self._worth_telling(name, item):
                 yield StrayBytes(item.data, item.cause, name)
         file.decoded, file.unreadable = True, False

@@ -5,7 +5,6 @@ from __future__ import annotations
 import threading
 import time
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from typing import get_args
 
 from drivers.links.contents import Unpacker
@@ -21,7 +20,7 @@ from drivers.links.modem import ModemReceiver, Noise, Transfer
 from drivers.links.port import Port
 from drivers.links.settings import LineSettings, TransferProtocol, require_choice
 from drivers.record import Record
-from drivers.stream import Skipped, StreamDecoder
+from drivers.stream import NO_RECORD, Skipped, StreamDecoder
 
 _TICK = 0.05
 _QUIET = 0.5  # seconds; far longer than any gap that an adapter or a busy system leaves
@@ -103,10 +102,9 @@ class SerialLink:
 
     def _on_line(self, found: Iterable[Record | Skipped]) -> Iterator[LinkEvent]:
         advice = f"check the cable, and that the sender uses {self._settings} with no protocol"
-        return _events(
-            replace(item, cause=f"{item.cause}; {advice}") if isinstance(item, Skipped) else item
-            for item in found
-        )
+        for item in found:
+            noise = isinstance(item, Skipped) and item.cause == NO_RECORD
+            yield from _events([item], cause=f"{NO_RECORD}; {advice}" if noise else None)
 
     def _transfers(self, port: Port, stop: threading.Event) -> Iterator[LinkEvent]:
         for report in ModemReceiver(port, self._protocol == "ymodem", self._patience).run(stop):

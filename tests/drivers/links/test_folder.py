@@ -171,8 +171,11 @@ def test_files_already_there_come_oldest_first_and_are_not_touched(tmp_path):
         os.utime(tmp_path / f"{number}.dat", (modified, modified))
     with watch(tmp_path) as listener:
         listener.wait(RecordArrived, 3)
-    assert listener.whole == [record(9), record(10), record(1)]
-    assert sorted(path.stat().st_mtime for path in tmp_path.iterdir()) == [100, 100, 200]
+        assert sorted(path.stat().st_mtime for path in tmp_path.iterdir()) == [100, 100, 200]
+        (tmp_path / "2.dat").write_bytes(record(2))
+        listener.wait(RecordArrived, 4)
+    assert listener.whole == [record(9), record(10), record(1), record(2)]
+    assert [event.earlier for event in listener.of(RecordArrived)] == [True, True, True, False]
 
 
 def test_files_already_there_can_be_left_out(tmp_path):

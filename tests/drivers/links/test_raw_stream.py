@@ -166,6 +166,17 @@ def test_lost_bytes_never_pass_for_a_whole_record(encode):
     assert len(listener.damaged) == 1
 
 
+@ENCODERS
+@pytest.mark.parametrize("lost", [1, 4, 90])
+def test_bytes_lost_from_the_last_trace_are_not_made_up_from_the_next_record(encode, lost):
+    short = record(1, encode)[: -200 - lost] + record(1, encode)[-200:]
+    with Wire() as wire, Listener(SerialLink(wire.port)) as listener:
+        wire.send(short + record(2, encode))
+        listener.wait_whole()
+    assert listener.whole == [record(2, encode)]
+    assert listener.everything == short + record(2, encode)
+
+
 def test_a_sender_that_falls_silent_is_given_up_on_and_the_next_is_heard():
     with Wire() as wire, Listener(SerialLink(wire.port, patience=1.0)) as listener:
         wire.send(record(1)[:4000])

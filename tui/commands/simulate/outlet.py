@@ -86,7 +86,7 @@ class Outlet:
             time.sleep(self._pause)
         self._begun = True
         if self._folder:
-            path, style = self._folder / name, cast(SavingStyle, self._saving.value)
+            path, style = self._folder / name, cast(SavingStyle, str(self._saving))
             save_file(path, data, faults, seed, style=style, baud=self._baud)
             return f"saved as {path}"
         assert self._wire
