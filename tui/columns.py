@@ -3,26 +3,19 @@
 from __future__ import annotations
 
 import math
-import re
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 
 from processing.units import METRES_PER
-from tui.output import printable
+from tui.output import table_lines
 
 _WIDTH = 79
 
 
 def column_lines(rows: Sequence[Mapping[str, str | None]]) -> list[str]:
     """A table headed by the rows' keys, without the columns that are empty throughout."""
-    columns = []
-    for name in rows[0] if rows else ():
-        cells = [printable(row[name] or "-") for row in rows]
-        if any(row[name] for row in rows):
-            numeric = all(re.fullmatch(r"[-+\d.]*", cell) for cell in cells)
-            width = max(map(len, [name, *cells]))
-            columns.append([c.rjust(width) if numeric else c.ljust(width) for c in (name, *cells)])
-    return ["  ".join(line).rstrip() for line in zip(*columns, strict=True)]
+    header = [name for name in (rows[0] if rows else ()) if any(row[name] for row in rows)]
+    return table_lines(header, [[row[name] or None for name in header] for row in rows])
 
 
 def wrapped(sentences: Iterable[str]) -> list[str]:

@@ -77,11 +77,12 @@ def advise(
     if progress.last is None:
         return Advice(("No planned shot has been fired yet, so there is nothing to go by.",))
     if found is None:
-        from processing.refraction import interpret
+        from acquisition.interpretation import interpret_line
 
         fired = [shot for shot in review.survey.shots if shot.planned == progress.last.id]
+        line = fired[-1].line
         try:
-            found = interpret(review.travel_times(fired[-1].line), unit=unit)
+            found = interpret_line(review.survey, line, review.travel_times(line), unit=unit)
         except CannotAnswer as error:
             return Advice((f"Too little has been shot to replan. {error}",))
     return _Replanning(progress, found, unit).advice()

@@ -52,7 +52,7 @@ def shot_in_weathering(
     """
     if not shot.depth or len(_picked(shot)[0]) < _FEWEST_GEOPHONES:
         return None
-    own = _from_uphole(shot)
+    own = uphole_excess(shot)
     if own is not None and own.time <= 0:
         return None
     compared = _against_neighbours(shot, others)
@@ -103,7 +103,7 @@ def _picked(shot: BuriedShot) -> tuple[np.ndarray, np.ndarray]:
     return ways[known], np.asarray(shot.times)[known]
 
 
-def _from_uphole(shot: BuriedShot) -> ExtraTime | None:
+def uphole_excess(shot: BuriedShot) -> ExtraTime | None:
     """Half of what the nearest first breaks, less their horizontal time, exceed the uphole time by.
 
     Beneath the weathering that is never positive.
@@ -117,7 +117,11 @@ def _from_uphole(shot: BuriedShot) -> ExtraTime | None:
         near = np.argsort(np.abs(ways[side]))[:_NEAR_PICKS]
         offsets, at = np.abs(ways[side])[near], times[side][near]
         if len(near) >= 2 * _FEWEST_GEOPHONES and (line := robust_line(offsets, at)):
-            leads.append(float(np.median((at - line.slope * offsets)[:_FEWEST_GEOPHONES])))
+            # The farther picks may be a deeper layer's, and the nearest the direct wave.
+            first = robust_line(offsets[:4], at[:4])
+            is_direct = first is None or first.slope > 0.7 * shot.uphole_time / shot.depth
+            slope = line.slope if first is None or is_direct else max(line.slope, first.slope)
+            leads.append(float(np.median((at - slope * offsets)[:_FEWEST_GEOPHONES])))
             errors.append(line.error)
     if not leads:
         return None

@@ -4,19 +4,32 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from processing.errors import CannotAnswer
+from processing.units import length_text
 from processing.weathering.rays import rising_ray
 
 TIME_ERROR = 0.0005
 """Seconds: the error of a time that comes with none. Upholes are logged to the millisecond."""
 
+LEAST_CONTRAST = 1.15
+"""Neighbouring layers closer in velocity than this factor are one."""
+
 _ROUNDING = 1e-9
 _SLIVER = 1e-9
 """Metres of sub-weathering kept above a shot on the base, so that a head wave can run there."""
+
+
+class Estimate(NamedTuple):
+    """A value with one standard error, and the number of times behind it."""
+
+    value: float
+    error: float
+    picks: int
 
 
 @dataclass(frozen=True)
@@ -97,7 +110,7 @@ def weathering_depth(
         time > _ray(shot_depth, shot_depth, velocities, offset)[0] - _ROUNDING
     )
     # Time is convex in the depth, so Newton's method comes down from the shot without overshoot.
-    depth = np.where(too_early | below_shot, np.nan, shot_depth)
+    depth = np.where(too_early | below_shot | np.isnan(time), np.nan, shot_depth)
     while True:
         modelled, vertical = _ray(shot_depth, depth, velocities, offset)
         per_metre = vertical[..., 0] - vertical[..., 1]
@@ -112,11 +125,38 @@ def weathering_depth(
     return WeatheringDepth(depth, error, too_early, below_shot)
 
 
+def depth_at_shot(
+    shot_depth: float, time: float, velocities: Velocities, offset: float = 0.0, unit: str = "m"
+) -> Estimate:
+    """`weathering_depth` for one time, which is refused in words if it gives no depth."""
+    found = weathering_depth(shot_depth, time, velocities, offset)
+    what = f"{'A first break' if offset else 'An uphole time'} of {1000 * time:g} ms"
+    least, most = 1000 * travel_time(shot_depth, [0, shot_depth], velocities, offset)
+    if found.too_early:
+        raise CannotAnswer(
+            f"{what} is impossible: with no weathering at all it would be {least:.1f} ms. Check "
+            "the time, the shot depth, Ve and their units."
+        )
+    if found.below_shot:
+        slowest = math.hypot(shot_depth, offset) / velocities.v0
+        if time > 1.05 * slowest + TIME_ERROR:
+            raise CannotAnswer(
+                f"{what} is impossible: with weathering all the way it would be "
+                f"{1000 * slowest:.1f} ms. Check the time, the shot depth, V0 and their units."
+            )
+        raise CannotAnswer(
+            f"{what} puts the shot inside the weathering: from beneath it, the most is "
+            f"{most:.1f} ms. The base is at {length_text(shot_depth, unit)} or deeper. Drill "
+            "deeper and shoot again."
+        )
+    return Estimate(float(found.depth), float(found.error), 1)
+
+
 def is_in_weathering(
-    shot_depth: float, uphole_time: float, v0: float, time_error: float = TIME_ERROR
-) -> bool:
+    shot_depth: ArrayLike, uphole_time: ArrayLike, v0: float, time_error: float = TIME_ERROR
+) -> np.ndarray:
     """Whether the uphole time is, within its error, that of a path wholly at V0."""
-    return uphole_time >= shot_depth / v0 - time_error
+    return np.asarray(uphole_time) >= np.asarray(shot_depth) / v0 - time_error
 
 
 def shot_correction(shot_depth: ArrayLike, uphole_time: ArrayLike, ve: float) -> np.ndarray:

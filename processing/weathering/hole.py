@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from processing.weathering.hole_fit import BEST_TIMING, LEAST_CONTRAST, HoleTimes, LayerFit
-from processing.weathering.velocity import Estimate
+from processing.weathering.depth import LEAST_CONTRAST, Estimate
+from processing.weathering.hole_fit import BEST_TIMING, HoleTimes, LayerFit
 
 SUB_WEATHERING = 1400.0
 """Metres a second. Wet or sound ground is at least this fast, and weathering is slower."""

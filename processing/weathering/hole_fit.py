@@ -9,14 +9,13 @@ from itertools import combinations
 import numpy as np
 
 from processing.errors import CannotAnswer
+from processing.weathering.depth import LEAST_CONTRAST
 from processing.weathering.rays import first_arrival
 
 FEWEST_LEVELS = 3
 """Two depths lie on any line."""
 
 MOST_LAYERS = 4
-LEAST_CONTRAST = 1.15
-"""Neighbouring layers closer in velocity than this factor are one."""
 
 BEST_TIMING = 0.0001
 """Seconds. A fit closer than any first break can be read earns no further layer."""

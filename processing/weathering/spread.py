@@ -13,16 +13,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from processing.errors import CannotAnswer
-from processing.weathering.depth import TIME_ERROR
 from processing.weathering.robust import robust_line
 
 Pair = tuple[float, float]
-
-_LEAST_CONTRAST = 1.2
-"""A second velocity must exceed the first by this factor to be a layer."""
-
-_CLEARLY_BETTER = 3.0
-"""Two lines must cut the misfit of one by this factor."""
 
 
 class ExtraTime(NamedTuple):
@@ -104,25 +97,20 @@ def graphical_method(
     times: ArrayLike,
     near_times: ArrayLike | None = None,
     extra: Pair = (0.0, 0.0),
-    crossover: float | None = None,
 ) -> Graphical:
     """Weathering times from each geophone's mean residual about one line through both shots.
 
     `near_times` holds the weathering time at the geophones next to the shots, and NaN elsewhere;
-    the level is tied to their mean, or without them to the line's intercept. With `crossover`
-    (Vale's two-layer case) the line bends there.
+    the level is tied to their mean, or without them to the line's intercept.
     """
     offsets, times = np.asarray(offsets, float), _less_extra(times, extra)
     both = np.isfinite(times + offsets).all(axis=0)
-    terms = [offsets] if crossover is None else [offsets, np.maximum(offsets - crossover, 0)]
-    design = np.stack(terms, axis=-1)
     # The best line through both shots has the slope of their difference, where weathering cancels.
-    slopes = np.linalg.lstsq(
-        np.subtract(*design[:, both]), np.subtract(*times[:, both]), rcond=None
-    )[0]
-    if slopes[0] <= 0:
+    distance, delay = _differences(offsets, times)
+    slowness = float(distance @ delay / (distance @ distance)) if distance.any() else 0.0
+    if slowness <= 0:
         raise CannotAnswer("The first breaks do not come later with distance. Check the positions.")
-    residuals = times - design @ slopes
+    residuals = times - slowness * offsets
     intercept = float(residuals[:, both].mean())
     weathering = _mean_of_shots(residuals)
     for lone in np.flatnonzero(~both & np.isfinite(weathering)):
@@ -132,32 +120,7 @@ def graphical_method(
     ties = np.asarray(np.nan if near_times is None else near_times) - weathering
     if np.isfinite(ties).any():
         weathering += np.nanmean(ties)
-    return Graphical(weathering, intercept, 1 / float(slopes[0]))
-
-
-def second_layer(offsets: ArrayLike, times: ArrayLike) -> float | None:
-    """The offset beyond which a faster layer arrives first, or None in the single-layer case.
-
-    It is sought in the difference of the two shots' times, which weathering cannot bend.
-    """
-    distance, delay = _differences(offsets, times)
-    offsets = np.asarray(offsets, float)[:, np.isfinite(np.add(times, offsets)).all(axis=0)]
-    if len(delay) < 7:  # Three more than the bent line's unknowns, counting the bend.
-        return None
-
-    def fit(*more: np.ndarray) -> tuple[np.ndarray, float]:
-        design = np.column_stack([np.ones_like(distance), distance, *more])
-        solution = np.linalg.lstsq(design, delay, rcond=None)[0]
-        return solution, float(np.sqrt(np.mean((design @ solution - delay) ** 2)))
-
-    best, least = None, fit()[1] / _CLEARLY_BETTER
-    if least < TIME_ERROR / 2:
-        return None
-    for crossover in np.linspace(offsets.min(), offsets.max(), 4 * len(delay))[1:-1]:
-        (_, near, change), misfit = fit(np.subtract(*np.maximum(offsets - crossover, 0)))
-        if misfit < least and near > _LEAST_CONTRAST * (near + change) > 0:
-            best, least = float(crossover), misfit
-    return best
+    return Graphical(weathering, intercept, 1 / slowness)
 
 
 def proof(

@@ -4,12 +4,17 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from processing.weathering.depth import TIME_ERROR, Velocities, shot_correction, travel_time
+from processing.weathering.depth import (
+    TIME_ERROR,
+    Estimate,
+    Velocities,
+    shot_correction,
+    travel_time,
+)
 
 _SLOWEST_SOIL = 100.0
 """Metres a second: the lower end of the search for V0."""
@@ -17,14 +22,6 @@ _SLOWEST_SOIL = 100.0
 _FEWEST_SHOTS = 3
 _LEAST_DEPTH_RANGE = 1.5
 """Shots at one depth lie on a line through the origin wherever the weathering ends."""
-
-
-class Estimate(NamedTuple):
-    """A value with one standard error, and the number of times behind it."""
-
-    value: float
-    error: float
-    picks: int
 
 
 def reconciling_v0(
@@ -62,7 +59,11 @@ def reconciling_v0(
     left = misfit(v0)
     scatter = max(float(left.std(ddof=1)) if len(left) > 1 else 0.0, math.sqrt(2) * time_error)
     from_ve = float((misfit(v0, ve + ve_error) - left).mean())
-    per_velocity = float((left - misfit(0.99 * v0)).mean()) / (0.01 * v0)
+    # Where the base nears the shot the misfit climbs steeply, which says nothing of lower V0s.
+    per_velocity = min(
+        float((misfit(high * v0) - misfit(low * v0)).mean()) / ((high - low) * v0)
+        for low, high in ((0.99, 1.0), (0.7, 0.85))
+    )
     if per_velocity <= 0:
         return None
     return Estimate(

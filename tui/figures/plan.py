@@ -53,7 +53,7 @@ def plan_figure(plan: Plan, unit: str = "m", progress: Progress | None = None) -
 
 
 def text_pages(sections: Sequence[tuple[list[str], list[str]]]) -> Iterator[Figure]:
-    """Plain lines set on A4 pages. A section is a heading, which each of its pages has, and lines."""
+    """Plain lines on A4 pages. A section is a heading, repeated on each page, and its lines."""
     pages = [
         [*heading, *lines[start : start + _LINES_PER_PAGE]]
         for heading, lines in sections

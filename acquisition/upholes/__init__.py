@@ -1,0 +1,16 @@
+"""A survey's uphole times, its uphole surveys, and the weathering along its lines."""
+
+from acquisition.upholes.holes import import_hole, survey_holes
+from acquisition.upholes.tables import read_holes
+from acquisition.upholes.times import uphole_times
+from acquisition.upholes.weathering import SurveyWeathering, file_weathering, survey_weathering
+
+__all__ = [
+    "SurveyWeathering",
+    "file_weathering",
+    "import_hole",
+    "read_holes",
+    "survey_holes",
+    "survey_weathering",
+    "uphole_times",
+]

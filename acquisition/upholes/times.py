@@ -1,0 +1,51 @@
+"""Each buried shot's uphole time: as typed or in its header, or else from its traces."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+from weakref import WeakKeyDictionary
+
+from acquisition.errors import SurveyError
+from acquisition.review import Review
+from acquisition.shot import Shot
+from acquisition.survey import Survey
+from drivers.errors import DriverError
+
+_AT_THE_HOLE = 0.1
+"""Of the shot's depth. A geophone this near to the collar is late by under 1%."""
+
+# Picking a channel means decoding its record, which each new shot must not cause again.
+_picked: WeakKeyDictionary[Survey, dict[object, float | None]] = WeakKeyDictionary()
+
+
+def uphole_times(review: Review) -> dict[int, float]:
+    """By shot number, for the shots in use that have one.
+
+    A time that was typed or is in the header comes first, then the first break on the record's
+    uphole channel, then that of a geophone at the hole.
+    """
+    found = {}
+    for shot in review.survey.shots:
+        if shot.in_use and shot.depth != 0 and shot.number in review.results:
+            time = shot.uphole_time or _from_traces(shot, review)
+            if time and time > 0:
+                found[shot.number] = time
+    return found
+
+
+def _from_traces(shot: Shot, review: Review) -> float | None:
+    known = _picked.setdefault(review.survey, {})
+    key = shot.sha256, shot.interval, shot.delay_sign
+    if key not in known:
+        with contextlib.suppress(SurveyError, DriverError):
+            known[key] = review.survey.gather(shot).uphole_time
+    result = review.results[shot.number]
+    times = dict(zip(result.picks.channels.tolist(), result.picks.times.tolist(), strict=True))
+    near = (
+        times.get(channel, math.nan)
+        for channel, point in shot.receivers.items()
+        if shot.source and math.dist(point[:2], shot.source[:2]) < _AT_THE_HOLE * (shot.depth or 0)
+    )
+    time = known.get(key) or next(filter(math.isfinite, near), None)
+    return None if time is None else time + result.time_shift

@@ -1,0 +1,117 @@
+"""The answers of a line or a hole, in sentences."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from processing.units import METRES_PER, length_text
+from processing.weathering import Estimate, HoleSurvey, LineWeathering
+from processing.weathering.doubts import speed_text
+
+
+def depth_text(depth: float, error: float, unit: str) -> str:
+    """Such as "5.2 +/- 0.3 m". An error is never rounded to nothing."""
+    scale = METRES_PER[unit]
+    return f"{depth / scale:z.1f} +/- {max(error / scale, 0.1):.1f} {unit}"
+
+
+def hole_sentences(hole: HoleSurvey, unit: str) -> Iterator[str]:
+    if hole.base:
+        yield f"Base of weathering: {depth_text(*hole.base[:2], unit)}, {_from(hole.base)}."
+    elif hole.sub_weathering is not None:
+        yield (
+            f"The base of weathering is above {length_text(hole.depths.min(), unit)} or close to "
+            "it, so V0 is not known. Shoot shallower levels."
+        )
+    else:
+        yield (
+            f"No base of weathering shows down to {length_text(hole.depths.max(), unit)}: no layer "
+            "is clearly faster than those above. Drill deeper, or shoot shallower levels."
+        )
+    if hole.ve:
+        v0 = f"V0 {speed_text(*hole.v0[:2], unit)}, " if hole.v0 else ""
+        yield f"{v0}Ve {speed_text(*hole.ve[:2], unit)}."
+    if hole.best_shot_depth is not None:
+        yield f"Best shot depth: {length_text(hole.best_shot_depth, unit)}, clear of the base."
+    elif hole.ve:
+        yield "The hole ends too near the base of weathering to name a shot depth. Drill deeper."
+    for above, layer in zip(hole.layers, hole.layers[1:], strict=False):
+        if layer.top and layer.velocity.value < above.velocity.value:
+            yield (
+                f"The layer from {length_text(layer.top.value, unit)} is slower than that above. "
+                "Refraction cannot see it, and will put deeper layers too deep."
+            )
+    levels = len(np.unique(hole.depths[hole.used]))
+    yield f"Misfit {1000 * hole.misfit:.2f} ms, of {hole.used.sum()} times at {levels} levels."
+    if not hole.used.all():
+        depths = ", ".join(length_text(d, unit) for d in np.unique(hole.depths[~hole.used]))
+        yield f"Left out, as far from the rest: a time at {depths}. Check the pick."
+
+
+def line_sentences(
+    line: LineWeathering, holes: Sequence[tuple[HoleSurvey, Sequence[float]]], unit: str
+) -> Iterator[str]:
+    for name, velocity, source in (("V0", line.v0, line.v0_from), ("Ve", line.ve, line.ve_from)):
+        if velocity:
+            how = source if source == "as given" else f"from {source} ({_times(velocity)})"
+            yield f"{name} {speed_text(*velocity[:2], unit)}, {how}."
+    for source, check in line.v0_checks.items():
+        if source != line.v0_from and check.error < check.value / 2:
+            yield f"Check: V0 from {source} is {speed_text(*check[:2], unit)} ({_times(check)})."
+    shots, geophones = line.shots, line.geophones
+    for found, where in ((shots.from_uphole, "upholes"), (shots.from_breaks, "near first breaks")):
+        if (count := int(np.isfinite(found.depth).sum())) > 0:
+            depths = _range(found.depth, found.error, unit)
+            yield f"Weathering at {count} shot{'s' * (count > 1)}, from {where}: {depths}."
+    if (gap := line.disagreement) and gap.picks > 1:
+        yield f"Upholes less first breaks: {depth_text(*gap[:2], unit)} on average."
+    if count := int(np.isfinite(geophones.time).sum()):
+        under = f"Weathering under {count} of {len(geophones.x)} geophones"
+        if np.isfinite(geophones.depth).any():
+            yield f"{under}: {_range(geophones.depth, geophones.error, unit)}."
+        else:
+            low, high = 1000 * np.nanmin(geophones.time), 1000 * np.nanmax(geophones.time)
+            yield f"{under}: {low:.1f} to {high:.1f} ms."
+        apart = 1000 * np.nanmax(np.abs(geophones.graphical - geophones.reciprocal))
+        yield (
+            f"The two methods agree within {max(apart, 0.1):.1f} ms. Proof: the first breaks "
+            f"miss their modelled times by {1000 * line.misfit:.2f} ms rms."
+        )
+    yield from _against_holes(line, holes, unit)
+    for number, finding in line.findings.items():
+        if finding.severity != "note":
+            yield f"Shot {number} was {finding.message}."
+
+
+def _against_holes(
+    line: LineWeathering, holes: Sequence[tuple[HoleSurvey, Sequence[float]]], unit: str
+) -> Iterator[str]:
+    geophones, known = line.geophones, np.isfinite(line.geophones.depth)
+    if known.sum() < 2:
+        return
+    misses, reach = [], np.median(np.diff(geophones.x))
+    for hole, place in holes:
+        away = np.hypot(*(geophones.position[known, :2] - place).T)
+        if hole.base and away.min() <= reach:
+            misses.append(geophones.depth[known][away.argmin()] - hole.base.value)
+    if misses:
+        bias = f"{np.mean(misses) / METRES_PER[unit]:+z.1f} {unit}"
+        scatter = f", scatter {length_text(np.std(misses, ddof=1), unit)}" if misses[1:] else ""
+        yield f"Against {len(misses)} hole{'s' * (len(misses) > 1)}: bias {bias}{scatter}."
+
+
+def _range(depths: np.ndarray, errors: np.ndarray, unit: str) -> str:
+    low, high = np.nanmin(depths), np.nanmax(depths)
+    start = "" if math.isclose(low, high) else f"{low / METRES_PER[unit]:.1f} to "
+    return start + depth_text(high, float(np.nanmedian(errors)), unit)
+
+
+def _from(estimate: Estimate) -> str:
+    return f"from {_times(estimate)}"
+
+
+def _times(estimate: Estimate) -> str:
+    return f"{estimate.picks} time{'s' * (estimate.picks != 1)}"

@@ -1,0 +1,130 @@
+"""The first breaks that never left the weathering, and the V0 that they give."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from processing.weathering.depth import TIME_ERROR, Estimate
+from processing.weathering.grid import Grid
+
+_LEAST_CONTRAST = 1.3
+_PICKS_BEYOND = 8
+"""Picks past the bend that place it. Farther ones may belong to a deeper layer."""
+
+_AS_SLOW = 0.6
+"""A branch whose first picks have this share of the line's direct slowness is direct there too."""
+
+_NEARLY_DIRECT = 0.93
+"""A pick with this share of the direct wave's time is too near the crossover to tell from it."""
+
+_LEAST_V0_ERROR, _LONE_V0_ERROR = 0.02, 0.1
+
+
+class Branch(NamedTuple):
+    """The start of the curve on one side of one shot."""
+
+    shot: int
+    geophones: np.ndarray
+    """Those reached by the direct wave."""
+    slowness: float
+    error: float
+    is_sure: bool
+    """They span enough distance to show that their line goes through the origin."""
+    starts_inside: bool
+    """They prove that the shot was in the weathering, however deep it was."""
+
+
+def direct_branches(grid: Grid) -> list[Branch]:
+    """Each side of each shot whose curve starts on a line through the origin."""
+    found = []
+    for shot in range(len(grid.times)):
+        for way in (1, -1):
+            side = grid.side(shot, way)
+            distances = np.hypot(grid.offsets[shot, side], grid.below[shot, side])
+            times = grid.times[shot, side]
+            if count := _direct_count(distances, times):
+                r, t = distances[:count], times[:count]
+                slowness = float(r @ t / (r @ r))
+                scatter = float(np.sqrt(np.mean((t - slowness * r) ** 2)))
+                error = max(scatter, TIME_ERROR) / math.sqrt(r @ r)
+                is_sure = bool(r[-1] > 1.8 * r[0])
+                # Inside the weathering, the uphole time gives the same velocity.
+                as_uphole = (
+                    not grid.shots.uphole_time[shot] > 1.15 * slowness * grid.shots.depth[shot]
+                )
+                inside = is_sure and count > 2 and scatter < 2 * TIME_ERROR and as_uphole
+                found.append(Branch(shot, side[:count], slowness, error, is_sure, inside))
+    return [branch for branch in found if branch.slowness > 0]
+
+
+def direct_v0(branches: list[Branch], grid: Grid) -> Estimate | None:
+    """The median of the branches' velocities. Its error holds their spread along the line."""
+    sure = [branch for branch in branches if branch.is_sure]
+    least = _LEAST_V0_ERROR
+    if not sure:
+        # Under thin weathering only the geophone next to the shot has the direct wave.
+        sure = [b for b in branches if grid.offsets[b.shot, b.geophones[0]] < 1.1 * grid.spacing]
+        least = _LONE_V0_ERROR
+        if len(sure) < 2:
+            return None
+    slowness = np.array([branch.slowness for branch in sure])
+    middle = float(np.median(slowness))
+    spread = 1.48 * float(np.median(np.abs(slowness - middle)))
+    noise = float(np.median([branch.error for branch in sure])) / math.sqrt(len(sure))
+    share = max(spread / middle, noise / middle, least)
+    return Estimate(1 / middle, share / middle, sum(len(branch.geophones) for branch in sure))
+
+
+def head_waves(
+    grid: Grid, branches: list[Branch], inside: np.ndarray, v0: float | None
+) -> np.ndarray:
+    """The grid's times without the direct waves."""
+    times = grid.times.copy()
+    for branch in branches:
+        if branch.is_sure or branch.slowness * (v0 or math.inf) > _AS_SLOW:
+            times[branch.shot, branch.geophones] = np.nan
+    if v0:
+        slow = times * v0 > _NEARLY_DIRECT * np.hypot(grid.offsets, grid.below)
+        times[slow & inside[:, None]] = np.nan
+    # So close to the shot, a first break says nothing of the horizontal time.
+    times[grid.offsets < grid.at_the_hole] = np.nan
+    return times
+
+
+def _direct_count(distances: np.ndarray, times: np.ndarray) -> int:
+    """How many of the first picks lie on a line through the origin, ahead of a faster line."""
+    if len(times) < 3:
+        return 0
+    # Every split is tried at once. Row k of `after` weighs the picks just beyond a bend at k.
+    index = np.arange(len(times))
+    beyond = index - index[:, None]
+    after = ((beyond >= 0) & (beyond < _PICKS_BEYOND)).astype(float)
+    count = after.sum(axis=1)
+    centre, mean = after @ distances / count, after @ times / count
+    spread = np.maximum(after @ distances**2 - count * centre**2, 1e-12)
+    slope = (after @ (distances * times) - count * centre * mean) / spread
+    left = times - mean[:, None] - slope[:, None] * (distances - centre[:, None])
+    scatter = np.sqrt((after * left**2).sum(axis=1) / np.maximum(count - 2, 1))
+    direct = np.cumsum(distances * times) / np.maximum(np.cumsum(distances**2), 1e-12)
+    best, least = 0, math.inf
+    for k in range(1, len(times) - 2):
+        off_line = times[:k] - direct[k - 1] * distances[:k]
+        # The direct wave beats the head wave at the first pick, and the head wave is faster.
+        lead = -left[k, 0] / max(scatter[k], TIME_ERROR)
+        # The first picks' own line must aim at the origin, not at the head wave's intercept.
+        pace = (times[k - 1] - times[0]) / max(distances[k - 1] - distances[0], 1e-9)
+        from_origin = (
+            k == 1 or times[0] - pace * distances[0] < (mean[k] - slope[k] * centre[k]) / 2
+        )
+        if lead > 3 and from_origin and direct[k - 1] > _LEAST_CONTRAST * slope[k]:
+            cost = (off_line @ off_line + scatter[k] ** 2 * (count[k] - 2)) / (k + count[k] - 2)
+            best, least = (k, cost) if cost < least else (best, least)
+    off_line = times - direct[-1] * distances
+    is_straight = np.abs(off_line).max() < max(3 * TIME_ERROR, 0.03 * times[-1])
+    intercept = mean[0] - slope[0] * centre[0]
+    if not best and is_straight and abs(intercept) < 2 * TIME_ERROR:
+        return len(times)
+    return best
