@@ -56,13 +56,14 @@ def _holds_a_shot(reading: ShotReading, picked: float) -> bool:
     return bool(strong.mean() > 0.5 or (swelling >= 3 and median(contrast) < FEATURELESS))
 
 
-def under_way(reading: ShotReading, left_out: np.ndarray) -> np.ndarray:
+def under_way(reading: ShotReading) -> np.ndarray:
     """The traces around the shot that were moving already when the record began."""
-    level = np.where(left_out, 0, reading.level)
-    background = median(reading.stirring[~left_out])
-    moving = (reading.stirring > _MOVING * level) & (reading.stirring > 20 * background)
-    moving &= ~left_out
-    moving &= level > 0.1 * level.max()
+    level, stirring = reading.level, reading.stirring
+    shot_like = level > 2 * FEATURELESS * reading.quiet
+    moving = (
+        shot_like & (stirring > _MOVING * level) & (level > 0.1 * level[shot_like].max(initial=0))
+    )
+    moving &= stirring > 20 * np.quantile(stirring[level > 0], 0.3)
     # A wave passes through zero, so a trace between two that move is moving too.
     moving[1:-1] |= moving[:-2] & moving[2:]
     # One by itself is a fault of that channel, or a geophone right at the shot.
@@ -98,12 +99,16 @@ def unreached(reading: ShotReading) -> np.ndarray:
     return late & (late.sum() >= _FEWEST_CUT_OFF) & (latest[-1] > 0.5 * reading.end)
 
 
+def is_lost(reading: ShotReading, times: np.ndarray) -> np.ndarray:
+    """Traces with no pick, or one at which they hardly grow."""
+    return (np.isnan(times) | (reading.signal < _BARELY * reading.noise)) & ~reading.picks.manual
+
+
 def lost_in_noise(
     reading: ShotReading, times: np.ndarray, excused: np.ndarray, tolerances: Tolerances
 ) -> Finding | None:
     """Too many traces with no pick. `excused` are those that lack one for another reason."""
-    lost = (np.isnan(times) | (reading.signal < _BARELY * reading.noise)) & ~excused
-    lost &= ~reading.picks.manual
+    lost = is_lost(reading, times) & ~excused
     if lost.mean() < min(tolerances.lost_to_warn, tolerances.lost_to_reshoot):
         return None
     return Finding(

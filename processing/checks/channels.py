@@ -10,7 +10,7 @@ import numpy as np
 from processing.checks.reading import ShotReading
 from processing.checks.robust import beside, median, row_medians
 from processing.checks.tolerances import Tolerances
-from processing.checks.wording import geophones_are, its
+from processing.checks.wording import geophones_are, its, named
 from processing.findings import Finding, Severity
 
 # A trace whose loudest cycle is under this multiple of its quietest holds no shot.
@@ -37,29 +37,51 @@ class Health:
     humming: np.ndarray
     spoilt: np.ndarray
     """Dead, or so noisy that the first break is in doubt."""
+    noise_ratio: np.ndarray
+    """Each trace's noise over its neighbours'."""
 
 
-def channel_health(reading: ShotReading, unreached: np.ndarray, tolerances: Tolerances) -> Health:
-    """Compare each trace's amplitudes with its neighbours'. The record ends too soon for some."""
+def channel_health(reading: ShotReading, excused: np.ndarray, tolerances: Tolerances) -> Health:
+    """Compare each trace's amplitudes with its neighbours'.
+
+    `excused` traces have their arrival outside the record, and are only found flat.
+    """
     flat = reading.level == 0
     noise = np.where(flat, np.nan, _lasting_noise(reading))
-    usual = tolerances.noise_level * _usual(noise)
-    drowned = ~(reading.signal > _CLEAR * noise)
-    harmful = drowned | (noise > _HARMLESS * reading.level)
+    dead = flat | (_silent(reading, flat, median(noise), tolerances) & ~excused)
     # Beside the shot a trace rings on and its pick may be late, but it opens as quietly as any.
-    loud = harmful & (noise > usual) & (reading.opening > 0.4 * usual)
-    timed = np.isfinite(reading.noise)
+    usual = _usual(np.minimum(noise, 10 * reading.opening + median(noise)))
+    ratio = noise / (usual + _TINY)
+    harmful = ~(reading.signal > _CLEAR * noise) | (noise > _HARMLESS * reading.level)
+    suspect = harmful & ~dead & ~excused
+    humming = suspect & _hums(reading, noise, ratio, tolerances.noise_level)
+    noisy = suspect & ~humming & _is_noisy(reading, usual, ratio, tolerances.noise_level)
+    ruined = (noise > _SPOILING * reading.level) & (ratio > tolerances.noise_level)
+    ruined |= np.isnan(reading.picks.times)
+    return Health(dead, noisy, humming, dead | ((noisy | humming) & ruined), ratio)
+
+
+def _is_noisy(
+    reading: ShotReading, usual: np.ndarray, ratio: np.ndarray, limit: float
+) -> np.ndarray:
+    loud = (ratio > limit) & (reading.opening > 0.4 * limit * usual)
+    # Hiss stands out from the slow rumble of wind and traffic, even where it is little stronger.
+    hiss = (reading.opening > 1.5 * limit * _usual(reading.opening)) & (ratio > limit / 3)
+    hiss &= (reading.opening > _HARMLESS * reading.level) & (reading.opening < 2 * reading.quiet)
+    away = np.isfinite(reading.noise) & (reading.level < 0.5 * reading.level.max())
     steady = np.where(reading.stirring > reading.quiet / 2, 3, 1) * FEATURELESS * reading.quiet
-    loud &= (timed & (reading.level < 0.5 * reading.level.max())) | (reading.level < steady)
-    humming = harmful & (reading.hum > _MOSTLY_HUM * reading.quiet) & (noise > reading.hum / 2)
-    humming &= timed | (reading.level < FEATURELESS * reading.hum)
-    humming &= reading.end - reading.start > _HUM_NEEDS
-    alone = (reading.hum > tolerances.noise_level * _usual(reading.hum)) & (noise > 0.3 * usual)
-    humming &= (noise > usual) | alone | (reading.hum > reading.signal / 2)
-    dead = flat | (_silent(reading, flat, median(noise), tolerances) & ~unreached)
-    loud, humming = loud & ~dead & ~humming, humming & ~dead
-    ruined = (noise > _SPOILING * reading.level) | np.isnan(reading.picks.times)
-    return Health(dead, loud, humming, dead | ((loud | humming) & ruined))
+    return (loud | hiss) & (away | (reading.level < steady))
+
+
+def _hums(reading: ShotReading, noise: np.ndarray, ratio: np.ndarray, limit: float) -> np.ndarray:
+    hum, length = reading.hum, reading.end - reading.start
+    mostly = (hum > _MOSTLY_HUM * reading.quiet) & (noise > hum / 2) & (length > _HUM_NEEDS)
+    if length < 3 * _HUM_NEEDS:
+        mostly &= np.isfinite(reading.noise) | (reading.level < FEATURELESS * hum)
+    alone = (hum > limit * _usual(hum)) & (ratio > limit / 3)
+    # Hum on the whole spread is named where it hides the break, and stands above other noise.
+    hiding = (hum > reading.signal / 2) & (hum > 0.9 * reading.quiet) & (length > 3 * _HUM_NEEDS)
+    return mostly & ((ratio > limit) | alone | hiding)
 
 
 def _lasting_noise(reading: ShotReading) -> np.ndarray:
@@ -118,7 +140,7 @@ def _cut_off(level: np.ndarray, match: np.ndarray, share: float) -> np.ndarray:
 
 
 def amplitude_findings(reading: ShotReading, health: Health) -> list[Finding]:
-    """Dead, noisy, humming and clipped channels."""
+    """Dead, noisy, humming, corrupt and clipped channels."""
     findings = []
     if dead := channels_of(reading, health.dead):
         findings.append(
@@ -133,6 +155,16 @@ def amplitude_findings(reading: ShotReading, health: Health) -> list[Finding]:
     for rows in (health.noisy, health.humming):
         if rows.any():
             findings.append(_noise_finding(reading, health, rows))
+    if corrupt := channels_of(reading, reading.corrupt & ~health.dead):
+        findings.append(
+            Finding(
+                code="corrupt-samples",
+                severity="warn",
+                message=f"impossible sample values on {named('geophone', corrupt)}",
+                action="check the link, and send or copy the record again",
+                channels=corrupt,
+            )
+        )
     clipped = reading.clipped & ~health.dead & ~health.noisy & ~health.humming
     if clipped.any():
         findings.append(_clip_finding(reading, clipped))
@@ -146,8 +178,7 @@ def channels_of(reading: ShotReading, rows: np.ndarray | Sequence[int]) -> tuple
 
 def _noise_finding(reading: ShotReading, health: Health, rows: np.ndarray) -> Finding:
     channels = channels_of(reading, rows)
-    noise = _lasting_noise(reading)
-    ratio = median((noise / (_usual(noise) + _TINY))[rows])
+    ratio = median(health.noise_ratio[rows])
     numbers = {"noise_ratio": ratio}
     message = f"{geophones_are(channels)} noisy"
     action = f"replant {'them' if len(channels) > 1 else 'it'} and check {its(channels, 'clip')}"
@@ -155,7 +186,7 @@ def _noise_finding(reading: ShotReading, health: Health, rows: np.ndarray) -> Fi
         numbers["hum_hz"] = float(reading.mains[rows][reading.hum[rows].argmax()])
         message = f"{geophones_are(channels)} picking up {numbers['hum_hz']:.0f} Hz hum"
         action = f"dry {its(channels, 'clip')} and keep the cable clear of power lines"
-    elif ratio < 1000:
+    elif 3 < ratio < 1000:
         message += f" ({ratio:.0f} times the others)"
     severity: Severity = "warn" if (rows & health.spoilt).any() else "note"
     return Finding(

@@ -43,7 +43,7 @@ class Curve:
         rows = reading.order
         usable = screening.trusted & np.isfinite(picks.times) & np.isfinite(reading.offsets)
         rows = rows[usable[rows]]
-        wild = _is_wild(picks.times[rows], reading.receivers[rows]) & ~picks.manual[rows]
+        wild = is_wild(picks.times[rows], reading.receivers[rows]) & ~picks.manual[rows]
         self.wild = tuple(picks.channels[rows[wild]].tolist())
         """Channels left out because no ground could give their picks."""
         self.rows = rows = rows[~wild]
@@ -84,7 +84,7 @@ class Curve:
         if not depth or not len(self):
             return 0.0, 0.0
         if measured:
-            return measured, 0.15 * measured
+            return measured, 0.06 * measured
         nearest = self.offsets.argmin()
         pace = self.times[nearest] / np.hypot(depth, self.offsets[nearest])
         time = depth * float(np.clip(pace, 1 / 3000, 1 / 300))
@@ -143,7 +143,7 @@ class Curve:
         return self.points.round(2)
 
 
-def _is_wild(times: np.ndarray, receivers: np.ndarray) -> np.ndarray:
+def is_wild(times: np.ndarray, receivers: np.ndarray) -> np.ndarray:
     """Picks that no wave could reach from most of the six around them."""
     steps = (-3, -2, -1, 1, 2, 3)
     apart = np.hypot(*(beside(axis, *steps) - axis[:, None] for axis in receivers.T))

@@ -61,17 +61,22 @@ def slips_of(screening: Screening) -> Slips:
     way = even - complex(*reading.source)
     spacing = spacing_of(reading.receivers)
     judged = sound & np.r_[True, sound[:-1]] & np.r_[sound[1:], True]
-    judged &= (np.abs(np.abs(step) / spacing - 1) < 0.2) & (np.abs(way) > 1.2 * spacing)
+    judged &= (np.abs(np.abs(step) / spacing - 1) < 0.2) & (
+        np.abs(way) > max(1.2 * spacing, reading.depth or 0)
+    )
     judged[[0, -1]] &= np.abs(step[[0, -1]] - step[[2, -3]]) < 0.2 * spacing
     judged &= np.abs((way * step.conj()).real) > 0.8 * np.abs(way * step)
     judged &= reading.slide_match > _GOOD_MATCH
     along = reading.slide - ((points - even) / np.where(judged, step, 1)).real
+    evens = np.abs(reading.slide) < np.abs(reading.slide - along)
+    # An end geophone has one interval, which any bend in the curve can change.
+    judged[[0, -1]] &= evens[[0, -1]]
     return Slips(
         station=(points + even / np.pi).round(2),
         slip=np.where(judged, along * step, np.nan),
         leaves=(_PERFECT - reading.slide_match) / (_PERFECT - reading.logged_match),
         way=way,
-        evens=np.abs(reading.slide) < np.abs(reading.slide - along),
+        evens=evens,
     )
 
 

@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from processing.checks.curve import SLOWEST, Curve
-from processing.checks.robust import beside, median
+from processing.checks.curve import SLOWEST, Curve, is_wild
 from processing.checks.screening import Screening
 
 # A shot "at" a geophone is struck about this far from it.
@@ -17,6 +16,8 @@ _FASTEST = 6000.0
 # A first break is seldom later than sound in air by more than the delay of a slow topsoil.
 _AIR, _TOPSOIL = 300.0, 0.012
 _LEAST_ERROR = 0.0007
+# With no positions: the metres taken between geophones, and what a step aside may cost in time.
+_SPACING, _UNPLACED_ERROR = 3.0, 0.003
 # How fast a speed of sound grows unlikely as the wave shows less well at it.
 _SHARPNESS = 15.0
 # Wind and warmth change that speed from shot to shot by this share of the range that is tried.
@@ -53,7 +54,10 @@ def near_origin(curve: Curve, expected: float) -> Origin:
     near, time = distance[level_with].mean(), times[level_with].mean()
     slope = (times[next_out].mean() - time) / (distance[next_out].mean() - near)
     slope = float(np.clip(slope, 1 / _FASTEST, 1 / SLOWEST))
-    latest = time - near * (1 / _FASTEST if depth else min(slope / 2, 1 / 600))
+    # The gentlest slope to the next few picks is one that a late pick among them cannot steepen.
+    out = ~level_with
+    gentlest = max(np.min(((times - time) / (distance - near + 1e-9))[out][:3]), 1 / _FASTEST)
+    latest = time - near * (1 / _FASTEST if depth else min(0.8 * gentlest, 1 / _AIR))
     longest = near * max(2 * slope, 1 / _AIR) + _TOPSOIL
     earliest = time - min((near + _ASIDE) / SLOWEST, longest)
     best = float(np.clip(time - near * slope, earliest, latest))
@@ -82,22 +86,30 @@ def air_origins(waves: Sequence[np.ndarray | None]) -> list[Origin]:
 
 
 def unplaced_origin(screening: Screening) -> Origin:
-    """The same with no positions to go by: only a sharp apex, or picks before zero, can tell."""
+    """The same with no positions to go by: only a pointed apex, or picks before zero, can tell."""
     times = np.where(screening.trusted, screening.reading.picks.times, np.nan)
+    known = np.flatnonzero(np.isfinite(times))
+    times[known[is_wild(times[known], np.outer(known, (_SPACING, 0)))]] = np.nan
+    early = np.sort(times[times < 0])
+    if len(early) > 2:
+        return Origin(float(early[0]), 1.5 * _LEAST_ERROR)
     apex = screening.apex
-    if apex is None or np.isnan(times[apex.row]):
+    if apex is None or apex.at_end or screening.reading.depth:
+        return Origin(float(early[0]), 2 * _LEAST_ERROR) if len(early) else UNKNOWN
+    rows = np.flatnonzero(np.isfinite(times))
+    distance = np.abs(rows - apex.row - apex.share * (apex.toward - apex.row))
+    rows, distance = rows[np.argsort(distance)], np.sort(distance)
+    if len(rows) < 8 or distance[0] > 1.1:
         return UNKNOWN
-    tip = float(times[apex.row])
-    flanks = np.sort(beside(times, -2, -1, 1, 2, -3, 3)[apex.row])
-    if not flanks[0] - tip < _TOPSOIL + 3 * (flanks[2] - flanks[0]):
-        tip, times = flanks[0], times * np.nan
-    if tip < 0:
-        return Origin(tip, 1.5 * _LEAST_ERROR)
-    if apex.at_end or screening.reading.depth or not 2 <= apex.row < len(times) - 2:
+    level = screening.reading.level[rows]
+    if level[:3].max() < 1.5 * median(level[7:]):
         return UNKNOWN
-    rise = times[apex.row - 2 : apex.row + 3] - tip
-    step, second = np.fmax(rise[1], rise[3]), median(rise[[0, 4]] - rise[[1, 3]])
+    tip = float(times[rows[:3]].min())
+    first, third, sixth = np.interp(distance[0] + np.array([1, 3, 6]), distance, times[rows]) - tip
     # A shot beside the line or below it has a rounded apex, which may be as late as it likes.
-    if not step > max(second, 2 * _LEAST_ERROR):
-        return UNKNOWN
-    return Origin(tip - apex.share * step, float(np.hypot(step, 2 * _LEAST_ERROR)))
+    if third < max(0.4 * sixth, 3 * _LEAST_ERROR):
+        return Origin(tip, 2 * _LEAST_ERROR) if tip < 0 else UNKNOWN
+    time = tip - distance[0] * max(first, third / 3)
+    if time < 0:
+        return Origin(time, float(np.hypot(distance[0] * first / 2, 2 * _LEAST_ERROR)))
+    return Origin(time, float(np.hypot(third / 3, _UNPLACED_ERROR)))

@@ -53,8 +53,11 @@ def spacing_of(receivers: np.ndarray) -> float:
     return median(steps[steps > 0]) if (steps > 0).any() else 1.0
 
 
-def find_apex(reading: ShotReading, sound: np.ndarray) -> Apex | None:
-    """The middle one of three opinions: the picks', the first swings' and the amplitudes'."""
+def find_apex(reading: ShotReading, sound: np.ndarray, faint: bool) -> Apex | None:
+    """The middle one of three opinions: the picks', the first swings' and the amplitudes'.
+
+    On a `faint` record noise sways the first two, and the third must agree.
+    """
     rows = reading.order[sound[reading.order]]
     if len(rows) < _FEWEST_TRACES:
         return None
@@ -69,6 +72,8 @@ def find_apex(reading: ShotReading, sound: np.ndarray) -> Apex | None:
         opinions.append(_lowest(-np.log(backed), loud))
     at = median(np.array(opinions))
     if not np.sort(np.abs(np.subtract(opinions, at)))[1] <= _AGREED:
+        return None
+    if faint and not (len(opinions) > 2 and abs(opinions[2] - at) < 0.5):
         return None
     index = round(at)
     steps = np.hypot(*np.diff(reading.receivers[rows], axis=0).T)
@@ -120,9 +125,8 @@ def position_finding(
         if whole:
             return reversed_spread(reading)
         source = apex.on(receivers) if stray else reading.source
-        if _raggedness(reading, turned, reading.source, sound) < _raggedness(
-            reading, receivers, source, sound
-        ):
+        mended = _raggedness(reading, turned, reading.source, sound)
+        if mended < _raggedness(reading, receivers, source, sound):
             return _reversed_cable(reading, first, last)
     return moved_source(reading, apex.on(receivers), unit) if stray else None
 
@@ -177,11 +181,14 @@ def _runs_backwards(
 def _raggedness(
     reading: ShotReading, receivers: np.ndarray, source: np.ndarray | None, sound: np.ndarray
 ) -> float:
-    """How far amplitudes stray from falling steadily with distance."""
+    """How far amplitudes stray from falling steadily with distance, and times from growing."""
     offsets = np.hypot(*(receivers - source).T)
     rows = np.flatnonzero(sound & np.isfinite(offsets))
-    level = np.log(reading.level[rows[np.argsort(offsets[rows])]])
-    return float(np.maximum(level[None] - level[:, None], 0)[np.triu_indices(len(rows))].sum())
+    rows = rows[np.argsort(offsets[rows])]
+    ragged = 1.0
+    for values in (np.log(reading.level[rows]), -reading.picks.times[rows]):
+        ragged *= np.nansum(np.triu(np.maximum(values[None] - values[:, None], 0))) + 1e-3
+    return ragged
 
 
 def reversed_spread(reading: ShotReading) -> Finding:

@@ -56,6 +56,8 @@ class ShotReading:
     hum: np.ndarray
     mains: np.ndarray
     clipped: np.ndarray
+    corrupt: np.ndarray
+    """The trace holds values that no geophone gave. They are left out of its measures."""
     swing: np.ndarray
     """When the trace first swings widely: a crude arrival that owes nothing to the positions."""
 
@@ -87,6 +89,7 @@ def read_shot(
     cycle = max(_CYCLE, period)
     arrivals = _bridged(picks.times)
     start, stored = _window(gather, arrivals)
+    stored, corrupt = traces.mended(stored)
     samples = _centred(stored)
 
     loudness = traces.loudness(samples, interval, cycle)
@@ -110,6 +113,7 @@ def read_shot(
         stirring=opening[:, : max(3, opening.shape[1] // 4)].std(axis=1, dtype=float),
         opening=opening.std(axis=1, dtype=float),
         clipped=traces.clipped(stored, gather.full_scale),
+        corrupt=corrupt,
         swing=start + interval * traces.first_swing(samples),
         order=order,
         first_motion=traces.first_motion(
@@ -169,8 +173,6 @@ def _window(gather: Gather, arrivals: np.ndarray) -> tuple[float, np.ndarray]:
     stored = gather.samples[:, first : int(min(count, (end - gather.start) / gather.interval + 1))]
     if not stored.shape[1]:
         stored = np.zeros((len(stored), 1))
-    if not np.isfinite(stored).all():
-        stored = np.nan_to_num(stored, posinf=0, neginf=0)
     return gather.start + first * gather.interval, stored
 
 

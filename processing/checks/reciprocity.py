@@ -15,6 +15,7 @@ from processing.findings import Finding
 
 # A misfit must be this many of its own standard errors, as well as over the tolerance.
 _CLEAR = 3.0
+_SLANT = 0.15
 
 
 class Reciprocal(NamedTuple):
@@ -59,7 +60,10 @@ def tie(curves: Sequence[Curve]) -> Ties:
     places = np.array([curve.source for curve in curves])
     readouts = [surface_times(curve, places) for curve in curves]
     time, error, exact, _ = map(np.array, zip(*readouts, strict=True))
-    return Ties(time - time.T, np.hypot(error, error.T), exact & exact.T)
+    # A ray leaves a buried shot aslant, so an uphole time is a little too much to add.
+    upholes = np.array([curve.uphole[0] for curve in curves])
+    error = np.sqrt(error**2 + error.T**2 + (_SLANT * (upholes[:, None] - upholes)) ** 2)
+    return Ties(time - time.T, error, exact & exact.T)
 
 
 def is_misfit(misfit: np.ndarray, error: np.ndarray, tolerances: Tolerances) -> np.ndarray:

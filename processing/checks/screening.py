@@ -6,10 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from processing.checks.arrivals import no_arrival, too_short, under_way, unreached
-from processing.checks.channels import Health, amplitude_findings, channel_health
+from processing.checks.arrivals import is_lost, no_arrival, too_short, under_way, unreached
+from processing.checks.channels import FEATURELESS, Health, amplitude_findings, channel_health
 from processing.checks.position import Apex, find_apex, position_finding
 from processing.checks.reading import ShotReading
+from processing.checks.robust import median
 from processing.checks.tolerances import Tolerances
 from processing.checks.wiring import wiring_findings
 from processing.findings import Finding
@@ -25,6 +26,8 @@ class Screening:
     has_arrivals: bool
     placed: bool
     """It has arrivals, and positions that they bear out: it can be compared with other shots."""
+    faint: bool = False
+    """Many of its first breaks are lost in noise."""
     missed: np.ndarray
     """Traces whose arrival came before the record began."""
     unreached: np.ndarray
@@ -40,7 +43,7 @@ def screen(reading: ShotReading, tolerances: Tolerances, unit: str) -> Screening
     if blank := no_arrival(reading):
         return Screening(
             reading=reading,
-            health=Health(nothing, nothing, nothing, nothing),
+            health=Health(nothing, nothing, nothing, nothing, np.ones(len(nothing))),
             findings=(blank,),
             has_arrivals=False,
             placed=False,
@@ -48,13 +51,14 @@ def screen(reading: ShotReading, tolerances: Tolerances, unit: str) -> Screening
             unreached=nothing,
             trusted=nothing,
         )
-    cut_off = unreached(reading)
-    health = channel_health(reading, cut_off, tolerances)
-    missed = under_way(reading, health.spoilt)
-    sound = ~health.spoilt & ~cut_off
-    apex = find_apex(reading, sound)
-    # A record cut off so soon holds too little of each trace to compare them.
-    wiring = [] if cut_off.any() else wiring_findings(reading, health, apex)
+    cut_off, missed = unreached(reading), under_way(reading)
+    health = channel_health(reading, cut_off | missed, tolerances)
+    sound = ~(health.spoilt | cut_off | missed | reading.corrupt)
+    lost = is_lost(reading, reading.picks.times) & sound
+    faint = bool(lost.mean() >= tolerances.lost_to_warn)
+    # Where arrivals are cut off or lost in noise, the traces are too poor to show finer faults.
+    apex = None if missed.any() else find_apex(reading, sound & ~health.humming, faint)
+    wiring = [] if faint or cut_off.any() else wiring_findings(reading, health, apex)
     misplaced = None
     if apex and reading.source is not None:
         misplaced = position_finding(reading, apex, sound, tolerances, unit)
@@ -64,17 +68,25 @@ def screen(reading: ShotReading, tolerances: Tolerances, unit: str) -> Screening
     if cut_off.any():
         findings.append(too_short(reading, cut_off, tolerances))
     miswired = np.isin(reading.picks.channels, [c for found in wiring for c in found.channels])
+    clear = reading.signal > FEATURELESS * reading.noise if faint else ~lost
     return Screening(
         reading=reading,
         health=health,
         findings=(*findings, *amplitude_findings(reading, health), *_too_few(health, tolerances)),
         has_arrivals=True,
         placed=reading.source is not None and not misplaced,
+        faint=faint,
         missed=missed,
         unreached=cut_off,
-        trusted=(sound & ~missed & ~miswired) | reading.picks.manual,
+        trusted=(sound & clear & ~miswired & ~_on_a_forerunner(reading)) | reading.picks.manual,
         apex=apex,
     )
+
+
+def _on_a_forerunner(reading: ShotReading) -> np.ndarray:
+    """Picks on something far weaker than the shot, such as a footfall or a tap on the plate."""
+    beside_the_shot = reading.level > max(0.25 * reading.level.max(), 3 * median(reading.level))
+    return reading.signal < np.where(beside_the_shot, 0.01, 0.002) * reading.level
 
 
 def _swap_explains(

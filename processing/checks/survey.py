@@ -175,7 +175,7 @@ class SurveyCheck:
             made.add("shot position")
         if shot.timing.witnesses:
             made.add("trigger")
-        if shot.curve:
+        if shot.curve and not screening.faint:
             if shot.timing.ties and (pairs := shot.timing.ties.count(0)):
                 made.add("reciprocal times")
                 findings += misfit_findings(self._misfits(shot, groups), pairs)
@@ -253,7 +253,7 @@ def _not_checked(entry: Entry, shot: Settled) -> Finding | None:
     if entry.reading.source is None:
         code, message = "no-positions", "geometry not checked, no positions"
         action = "give the positions of the shot and its geophones"
-    elif shot.curve is not None:
+    elif shot.curve is not None and not entry.screening.faint:
         code, message = "no-reciprocal-pair", "reciprocal times not checked, no reciprocal pair"
         action = "a pair needs two shots, each among the other's geophones"
     else:

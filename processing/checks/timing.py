@@ -69,11 +69,15 @@ def time_shots(group: Sequence[Entry], tolerances: Tolerances) -> Timing:
         *zip(_WITNESSES, agrees[count:], strict=True),
         (NEARBY_SHOTS, (agrees[:count] & ~paired).any() and not paired.any()),
     ]
+    witnesses = tuple(name for name, agreeing in said if agreeing)
+    # The picks of a faint record may be on anything, and the air wave is all that is not.
+    if group[0].screening.faint and _WITNESSES[1] not in witnesses:
+        return Timing(np.r_[0.0, shifts[1:]], np.inf, (), ties)
     precision = (evidence.weight[0] / evidence.error[0] ** 2)[agrees].sum()
     return Timing(
         shifts,
         float(precision**-0.5) if precision else np.inf,
-        tuple(name for name, agreeing in said if agreeing),
+        witnesses,
         ties,
     )
 
@@ -126,14 +130,22 @@ def trigger_finding(entry: Entry, timing: Timing, tolerances: Tolerances) -> Fin
     said = f"triggered {ms(total)} {'early' if total < 0 else 'late'}"
     if left:
         lost = f", and {missed.sum()} first breaks came before the record" if missed.any() else ""
+        apex = entry.screening.apex
+        # Beyond the end of a spread, a wrong distance looks much the same.
+        off_end = (
+            apex
+            and apex.at_end
+            and entry.screening.placed
+            and not (entry.curve.offsets < entry.curve.spacing).any()
+        )
+        doubt = " and the shot's distance" if off_end else ""
         spoilt = missed.mean() >= tolerances.lost_to_warn
+        mend = "shoot again" if spoilt else f"correct its picks by {total * 1000:+.1f} ms"
         return Finding(
             code="trigger-shift",
             severity="reshoot" if spoilt else "warn",
             message=f"{said}{lost}",
-            action="check the trigger and shoot again"
-            if spoilt
-            else f"check the trigger; {total * 1000:+.1f} ms mends the picks",
+            action=f"check the trigger{doubt}; {mend}",
             numbers=numbers,
             correction=Correction(time_shift=total),
         )

@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from processing.checks.robust import median
+
 _MAINS = (50.0, 60.0)
 # Noise is measured over at most this long before the arrival, and no less than the shorter.
 _NOISE_WINDOW = (0.004, 0.1)
@@ -14,6 +16,8 @@ _FEWEST_CLIPPED = 3
 _FEWEST_LEVELS = 32
 # A smooth peak spends 0.3 of its time above 80% above 98% too. A flat top spends most.
 _FLAT_TOP = 0.7
+# No wave stands this many times above the rest of its own trace, and above most other traces.
+_ABSURD = 3000.0
 _TINY = 1e-30
 
 
@@ -27,6 +31,24 @@ class Loudness(NamedTuple):
     hum: np.ndarray
     mains: np.ndarray
     """The frequency of that hum."""
+
+
+def mended(samples: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Traces with zeros for the values that garbled bytes make, and which traces held any."""
+    peak = np.maximum(samples.max(axis=1), -samples.min(axis=1))
+    corrupt = np.zeros(len(samples), bool)
+    suspects = np.flatnonzero(
+        ~(peak <= _ABSURD * median(np.where(peak > 0, peak, np.nan))) & (peak != 0)
+    )
+    if len(suspects):
+        samples = samples.copy()
+    for row in suspects:
+        size = np.nan_to_num(np.abs(samples[row]), nan=np.inf, posinf=np.inf)
+        ordered = np.sort(size[np.isfinite(size)])
+        absurd = size > _ABSURD * float(ordered[int(0.98 * len(ordered))] if len(ordered) else 0)
+        samples[row, absurd] = 0
+        corrupt[row] = absurd.any()
+    return samples, corrupt
 
 
 def loudness(samples: np.ndarray, interval: float, cycle: float) -> Loudness:
@@ -111,5 +133,8 @@ def clipped(samples: np.ndarray, full_scale: float | None) -> np.ndarray:
     # A trace that never leaves its offset has no top to flatten, and a faint one is all steps.
     found = (cut | rounded | full) & (top - bottom > 0.5 * peak[:, 0])
     for row in np.flatnonzero(found):
-        found[row] = len(np.unique(samples[row])) > _FEWEST_LEVELS
+        on_top = size[row] >= 0.98 * peak[row]
+        found[row] = (on_top[1:] & on_top[:-1]).any() and len(
+            np.unique(samples[row])
+        ) > _FEWEST_LEVELS
     return found
