@@ -132,7 +132,8 @@ class Session:
 
     def _log(self, arrival: RecordArrived, stop: threading.Event) -> bool:
         """Wait until the record is on some disk. False if the session is stopped before that."""
-        entry = _Unsaved(arrival, self._gps.fix if self._gps and not self._gps.trouble else None)
+        fired_here = self._gps and not self._gps.trouble and not arrival.earlier
+        entry = _Unsaved(arrival, self._gps.fix if self._gps and fired_here else None)
         self._unsaved.append(entry)
         while not self._save_waiting() and not self._copy_elsewhere(entry):
             if stop.wait(_RETRY_SECONDS):

@@ -9,6 +9,7 @@ from typing import Self
 from acquisition import Review
 from acquisition.assignment import progress_of
 from acquisition.plan import PATTERNS, Plan, PlannedShot, load_plan
+from acquisition.session import Checked, SessionEvent, Trouble
 from simulators import Ground, Wire, encode_segd, shoot, undulating
 
 GROUND = Ground(velocities=(450.0, 1900.0), depths=(undulating(6.0, 1.2, 90.0),))
@@ -43,7 +44,7 @@ class DemoCrew:
         self._announce, self._finished = announce, finished
         self._wire = Wire(baud)
         self.port = self._wire.port
-        self._stop = threading.Event()
+        self._stop, self._told = threading.Event(), threading.Event()
         self._thread = threading.Thread(target=self._work, name="crew", daemon=True)
 
     def __enter__(self) -> Self:
@@ -54,6 +55,11 @@ class DemoCrew:
         self._stop.set()
         self._wire.close()
         self._thread.join()
+
+    def hear(self, event: SessionEvent) -> None:
+        """The crew stays at its shot until it hears the verdict."""
+        if isinstance(event, Trouble) or (isinstance(event, Checked) and not event.revised):
+            self._told.set()
 
     def _work(self) -> None:
         try:
@@ -82,8 +88,7 @@ class DemoCrew:
             number=100 + number,
             faults=["false-trigger"] if number == BAD_SHOT else [],
         )
+        self._told.clear()
         self._wire.send(encode_segd(shot))
-        while not self._stop.wait(_POLL):
-            if number in self._review.results and survey.shot(number).planned is not None:
-                self._review.refresh()
-                return
+        while not (self._told.is_set() or self._stop.wait(_POLL)):
+            continue

@@ -7,8 +7,8 @@ import numpy as np
 from processing.gather import Gather
 from processing.picking import Picks
 
-# A trace swings fully at this many times its noise, if its first cycle is stronger than that.
-_NOISE_HEADROOM = 25.0
+# A trace swings fully at the height of its first lobe, unless its noise would then fill the lane.
+_NOISE_HEADROOM = 5.0
 
 
 def first_break_window(gather: Gather, picks: Picks | None) -> tuple[float, float]:
@@ -46,6 +46,17 @@ def scaled_traces(
             after = np.nan_to_num(samples[row, max(onset, 0) : max(onset + cycle, 0)])
             if len(before) and len(after):
                 traces[row] = np.nan_to_num(samples[row, columns]) - before.mean()
-                peak = np.abs(after - before.mean()).max()
-                scales[row] = np.clip(_NOISE_HEADROOM * before.std(), peak / 4, peak)
+                heights = np.abs(after - before.mean())
+                wanted = max(heights[: cycle // 3].max(), _NOISE_HEADROOM * before.std())
+                scales[row] = np.clip(wanted, heights.max() / 8, heights.max())
     return gather.times[columns], traces / np.where(scales > 0, scales, 1)[:, None]
+
+
+def first_motion(gather: Gather, picks: Picks | None) -> int:
+    """1 or -1: the way that most traces break. Filling the lobes on that side shows the breaks."""
+    if picks is None or not len(rows := np.flatnonzero(np.isfinite(picks.times))):
+        return 1
+    times = picks.times[rows, None] + [0, (picks.period or 0) / 6 + 2 * gather.interval]
+    columns = np.rint((times - gather.start) / gather.interval).astype(int)
+    values = gather.samples[rows[:, None], np.clip(columns, 0, gather.samples.shape[1] - 1)]
+    return 1 if np.mean(values[:, 1] >= values[:, 0]) >= 0.5 else -1

@@ -13,7 +13,7 @@ from acquisition import Review, Survey, SurveyError
 from acquisition.connection import Connection
 from acquisition.plan import save_plan
 from acquisition.readiness import readiness
-from acquisition.session import Session
+from acquisition.session import Session, SessionEvent
 from tui.commentary import Commentary
 from tui.demo_crew import GROUND, DemoCrew, demo_plan
 from tui.output import in_terminal, say
@@ -63,7 +63,7 @@ def _in_console(review: Review) -> None:
     from tui.console.running import run_console
 
     with DemoCrew(review, pause=_WALK_SECONDS, baud=_BAUD) as crew:
-        run_console(Listener(review), Connection(port=crew.port))
+        run_console(Listener(review, overhear=crew.hear), Connection(port=crew.port))
 
 
 def _in_lines(review: Review) -> None:
@@ -73,7 +73,14 @@ def _in_lines(review: Review) -> None:
     say("A simulated crew shoots one spread of 24 geophones, and sends SEG-D down a serial cable.")
     commentary = Commentary(survey)
     with DemoCrew(review, announce=lambda text: say(f"Fire {text}"), finished=stop) as crew:
-        Session(survey, Connection(port=crew.port).link(), commentary, review=review).run(stop)
+
+        def report(event: SessionEvent) -> None:
+            try:
+                commentary(event)
+            finally:
+                crew.hear(event)
+
+        Session(survey, Connection(port=crew.port).link(), report, review=review).run(stop)
     say(f"\n{summary([(survey.shot(n), result) for n, result in review.results.items()])}")
     say(reciprocal_summary(review.reciprocals()))
     say(f"Can we move? {readiness(review).summary}")

@@ -11,7 +11,7 @@ from processing.picking import Picks
 from tui.console.canvas import DOTS_ACROSS, Canvas, Ink
 from tui.console.chart import MARGIN, Chart, Range
 from tui.console.wiggle_plot import FEWEST_DOTS, draw_picks, draw_wiggles, label_channels
-from tui.wiggles import first_break_window, scaled_traces
+from tui.wiggles import first_break_window, first_motion, scaled_traces
 
 FILTERS = ("off", "high cut", "low cut", "band")
 
@@ -46,7 +46,7 @@ class GatherPlot:
         self.gather, self.picks = gather, picks
         self.row = min(self.row, len(gather.channels) - 1)
         if not keep_window:
-            self._framing = picks
+            self._framing, self._fill = picks, first_motion(gather, picks)
             self._frame()
         elif not self._close_up[0] <= self._focus() <= self._close_up[1]:
             self._frame()
@@ -110,10 +110,12 @@ class GatherPlot:
         span = (rows[0] - 0.5, rows[-1] + 0.5)
         chart = Chart(canvas, span, _in_ms(self.window), top=top, width=width)
         times, traces = self._traces(self.window)
-        draw_wiggles(chart, rows, times, traces[rows])
+        draw_wiggles(chart, rows, times, traces[rows], self._fill)
         bottom = chart.top + chart.rows
         if mark:
-            draw_wiggles(chart, np.array([self.row]), times, traces[[self.row]], Ink.ACCENT)
+            draw_wiggles(
+                chart, np.array([self.row]), times, traces[[self.row]], self._fill, Ink.ACCENT
+            )
             canvas.label(chart.column(self.row), bottom, str(self.channel), Ink.CHOSEN)
         draw_picks(chart, rows, self.picks.times[rows] * 1e3)
         for row in rows[self.picks.manual[rows] | np.isnan(self.picks.times[rows])]:
@@ -121,7 +123,7 @@ class GatherPlot:
             canvas.write(chart.column(row), chart.top, sign, Ink.BAD)
         chart.vertical_scale("ms")
         label_channels(chart, self.gather.channels[rows], self._first)
-        more = "←" * (rows[0] > 0) + "→" * (rows[-1] < count - 1)
+        more = "←" * (self._first > 0) + "→" * (self._first + room < count)
         canvas.write(0, bottom, f"ch {more}", Ink.ACCENT if more else Ink.FAINT)
         return chart
 
@@ -129,7 +131,7 @@ class GatherPlot:
         span = (self.row - 0.5, self.row + 0.5)
         chart = Chart(canvas, span, _in_ms(self._close_up), top=1, left=left)
         times, traces = self._traces(self._close_up, self.row)
-        draw_wiggles(chart, np.array([self.row]), times, traces)
+        draw_wiggles(chart, np.array([self.row]), times, traces, self._fill)
         if np.isfinite(pick := self.picks.times[self.row] * 1e3):
             draw_picks(chart, np.array([self.row]), np.array([pick]))
             chart.mark(span[1], pick, "◀", Ink.BAD)

@@ -24,8 +24,14 @@ class LinkFailed(LinkLost):
 class Listener:
     """Runs one session at a time in a thread, and passes its events to `report`."""
 
-    def __init__(self, review: Review, overrides: Mapping[str, Any] | None = None) -> None:
-        self.review = review
+    def __init__(
+        self,
+        review: Review,
+        overrides: Mapping[str, Any] | None = None,
+        overhear: Callable[[SessionEvent], object] = lambda event: None,
+    ) -> None:
+        """`overhear` gets every event too, whichever `report` is in place."""
+        self.review, self._overhear = review, overhear
         self.report: Callable[[SessionEvent], object] = lambda event: None
         self.connection: Connection | None = None
         self.gps: GpsReceiver | None = None
@@ -61,7 +67,7 @@ class Listener:
                 self._session = Session(
                     self.review.survey,
                     connection.link(),
-                    lambda event: self.report(event),
+                    self._pass_on,
                     review=self.review,
                     gps=self.gps,
                     overrides=self._overrides,
@@ -72,6 +78,10 @@ class Listener:
             self.report(LinkFailed(cause))
         finally:
             self.gps = None
+
+    def _pass_on(self, event: SessionEvent) -> None:
+        self._overhear(event)
+        self.report(event)
 
     def _opened_gps(
         self, connection: Connection, stack: contextlib.ExitStack

@@ -9,7 +9,7 @@ import numpy as np
 
 from acquisition import Point, Shot
 from acquisition.spread import geophone_faults
-from processing.geometry import LineAxis
+from processing.geometry import LineAxis, straight_lines
 from processing.units import METRES_PER
 from tui.console.canvas import Canvas, Ink
 from tui.console.chart import Chart, range_of, tick_text, ticks
@@ -53,11 +53,15 @@ def draw_spread(canvas: Canvas, day: Day) -> None:
     receivers = _receivers(day)
     if not receivers:
         return
-    axis = _axis(day, receivers)
     placed = day.shown is None or bool(day.shown.receivers)
+    pegs = np.array([point[:2] for point in receivers.values()])
+    on_tape = placed and not straight_lines(pegs).any()
+    axis = LineAxis() if day.plan and not day.plan.on_map else LineAxis.through(pegs)
 
     def along(point: Point) -> float:
-        return float(axis.along(np.array(point[:2]))) / (METRES_PER[day.unit] if placed else 1)
+        if on_tape:
+            return float(axis.along(np.array(point[:2]))) / METRES_PER[day.unit]
+        return [*receivers][int(np.argmin(np.hypot(*(pegs - point[:2]).T)))]
 
     health = _health(day, receivers)
     geophones = [_Mark(along(p), str(channel), health[channel]) for channel, p in receivers.items()]
@@ -70,8 +74,9 @@ def draw_spread(canvas: Canvas, day: Day) -> None:
     named = [m for m in geophones if m.state not in ("sound", "unheard")]
     named += [geophones[0], geophones[-1], *geophones[5::6]]
     _draw_marks(chart, geophones, _GEOPHONE_SIGNS, _GEOPHONES, _CHANNELS, named)
-    canvas.write(0, _TAPE, f"tape {day.unit}" if placed else "No positions: press e", Ink.FAINT)
-    for value in ticks(span, chart.columns // 8) if placed else ():
+    by_channel = "Several lines, drawn by channel" if placed else "No positions: press e"
+    canvas.write(0, _TAPE, f"tape {day.unit}" if on_tape else by_channel, Ink.FAINT)
+    for value in ticks(span, chart.columns // 8) if on_tape else ():
         canvas.label(chart.column(value), _TAPE, tick_text(value), Ink.FAINT)
     _draw_legend(canvas, {mark.state for mark in (*shots, *geophones)})
 
@@ -80,12 +85,6 @@ def _receivers(day: Day) -> Mapping[int, Point]:
     if day.shown:
         return day.shown.receivers or {channel: Point(channel) for channel in day.shown.channels}
     return day.progress.current.layout.receivers if day.progress else {}
-
-
-def _axis(day: Day, receivers: Mapping[int, Point]) -> LineAxis:
-    if day.plan and not day.plan.on_map:
-        return LineAxis()
-    return LineAxis.through(np.array([point[:2] for point in receivers.values()]))
 
 
 def _health(day: Day, receivers: Mapping[int, Point]) -> dict[int, str]:
@@ -104,6 +103,7 @@ def _shots(day: Day) -> list[tuple[Point, str, str]]:
         if shot.source and shot.status != "stacked"
     ]
     if progress := day.progress:
+        marks = [mark for mark in marks if not (progress.next and mark[1] == progress.next.label)]
         fired = (p for p in progress.plan.shots if day.shown and p.id == day.shown.planned)
         for planned in progress.plan.same_spread(next(fired, progress.current)):
             if progress.states[planned.id] in ("waiting", "skipped"):

@@ -17,9 +17,10 @@ def draw_wiggles(
     places: np.ndarray,
     times: np.ndarray,
     traces: np.ndarray,
+    fill: int,
     ink: Ink = Ink.PLAIN,
 ) -> None:
-    """Each trace swings about its place, fully at an amplitude of 1. Right lobes are filled."""
+    """Each trace swings about its place, fully at 1. Lobes with the sign of `fill` are filled."""
     rows = np.arange(chart.rows * DOTS_DOWN)
     at = np.linspace(*chart.y, len(rows))
     recorded = (at >= times[0]) & (at <= times[-1])
@@ -31,8 +32,8 @@ def draw_wiggles(
     edge = middle + reach * swings
     before = np.column_stack([edge[:, :1], edge[:, :-1]])
     joint = before + np.clip(edge - before, -1, 1)
-    left = np.minimum(np.minimum(edge, joint), np.where(swings > 0, middle, np.inf))
-    chart.canvas.spans(left, np.maximum(edge, joint), chart.top * DOTS_DOWN + rows[recorded], ink)
+    ends = np.array([edge, joint, np.where(swings * fill > 0, middle, edge)])
+    chart.canvas.spans(ends.min(0), ends.max(0), chart.top * DOTS_DOWN + rows[recorded], ink)
 
 
 def draw_picks(chart: Chart, places: np.ndarray, times: np.ndarray, ink: Ink = Ink.BAD) -> None:

@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 
 from processing.gather import Gather
 from processing.picking import Picks
-from tui.wiggles import first_break_window, scaled_traces
+from tui.wiggles import first_break_window, first_motion, scaled_traces
 
 # More points down a trace than this add nothing on a page.
 _MOST_POINTS = 1200
@@ -42,10 +42,10 @@ def draw_gather(
     step = max(1, len(times) // _MOST_POINTS)
     ms = times[::step] * 1e3
     swings = 0.48 * np.clip(gain * traces[:, ::step], -1, 1)
-    lines, lobes = [], []
+    lines, lobes, side = [], [], first_motion(gather, picks)
     for channel, swing in zip(gather.channels, swings, strict=True):
         lines.append(np.column_stack([channel + swing, ms]))
-        lobe = np.column_stack([channel + np.maximum(swing, 0), ms])
+        lobe = np.column_stack([channel + np.where(swing * side > 0, swing, 0), ms])
         lobes.append(np.vstack([[channel, ms[0]], lobe, [channel, ms[-1]]]))
     axes.add_collection(PolyCollection(lobes, color="0.45", linewidth=0, rasterized=True))
     axes.add_collection(LineCollection(lines, color="black", linewidth=0.4, rasterized=True))

@@ -27,6 +27,8 @@ class Field:
     text: str = ""
     choices: Sequence[str] = ()
     help: str = ""
+    blank: str = ""
+    """Shown faintly while the field is empty."""
 
 
 class Chooser(Static, can_focus=True):
@@ -62,7 +64,7 @@ class Row(Horizontal):
         self.entry = (
             Chooser(field)
             if field.choices
-            else Input(printable(field.text), name=field.name, compact=True)
+            else Input(printable(field.text), field.blank, name=field.name, compact=True)
         )
         super().__init__(Label(field.label, markup=False), self.entry)
 

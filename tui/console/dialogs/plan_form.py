@@ -14,7 +14,7 @@ from tui.console.dialogs.form import FORM_KEYS, Chooser, Field, FormScreen, Row,
 from tui.console.drawing import Drawing
 from tui.console.jobs import Job
 from tui.console.views.report import Report
-from tui.plan_output import sketch_lines
+from tui.plan_sketch import sketch_lines
 
 _BY_TITLE = {pattern.title: pattern for pattern in PATTERNS.values()}
 _FIRST = PATTERNS["five-shot"]
@@ -66,7 +66,9 @@ class PlanForm(FormScreen):
         rows = []
         for each in pattern.parameters:
             label = ", ".join(filter(None, (each.label, each.unit_text(self._unit))))
-            rows.append(Row(Field(each.name, label, texts[each.name], each.choices, each.help)))
+            blank = "needed" if each.required else "optional"
+            field = Field(each.name, label, texts[each.name], each.choices, each.help, blank)
+            rows.append(Row(field))
         return rows
 
     def _make(self) -> tuple[Plan, list[str]]:

@@ -36,6 +36,8 @@ class PlanView(TableView):
         Binding("d", "advice", "advice"),
     ]
 
+    _following = True
+
     def prepare(self, day: Day) -> Listing:
         if day.progress is None:
             raise CannotAnswer(_NO_PLAN)
@@ -44,6 +46,15 @@ class PlanView(TableView):
             return Listing("", lines)
         suggestions = advise(day.progress, self.field.review, day.unit).suggestions
         return Listing(f"{suggestions[0].text} Press d." if suggestions else "", lines)
+
+    def show(self, prepared: Listing) -> None:
+        progress = self.field.day.progress
+        if self._following and progress and progress.next:
+            self.cursor = progress.plan.shots.index(progress.next)
+        super().show(prepared)
+
+    def moved(self) -> None:
+        self._following = False
 
     def figure(self, day: Day) -> Figure:
         from tui.figures.plan import plan_figure
@@ -105,6 +116,7 @@ class PlanView(TableView):
 
     def _save(self, plan: Plan, description: str) -> None:
         save_plan(self.field.survey, plan, description)
+        self._following = False
         self.field.edited()
 
     def _ask_length(

@@ -53,7 +53,7 @@ class SectionView(View):
 
         self._line, times = line_times(self.field.review, day)
         result = interpret_line(self.field.survey, self._line, times, self._method)
-        return result, interpretation_lines(result, day.unit)
+        return result, interpretation_lines(result, day.unit, stations=False)
 
     def show(self, prepared: tuple[Interpretation, list[str]]) -> None:
         self._result, lines = prepared
