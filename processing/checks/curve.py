@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from processing.checks.position import spacing_of
 from processing.checks.robust import beside, median, row_medians, running_median
 from processing.checks.screening import Screening
 from processing.picking import Picks
@@ -54,7 +53,7 @@ class Curve:
         self.times = picks.times[rows]
         self.errors = np.fmax(picks.errors[rows], _LEAST_ERROR)
         self.usual_error = median(self.errors)
-        self.spacing = spacing_of(reading.receivers)
+        self.spacing = reading.spacing
 
     def __len__(self) -> int:
         return len(self.rows)

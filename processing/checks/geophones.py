@@ -14,7 +14,6 @@ from typing import NamedTuple
 import numpy as np
 
 from processing.checks.curve import Curve
-from processing.checks.position import spacing_of
 from processing.checks.robust import median
 from processing.checks.screening import Screening
 from processing.checks.tolerances import Tolerances
@@ -59,7 +58,7 @@ def slips_of(screening: Screening) -> Slips:
     step = np.r_[points[2] - points[1], (points[2:] - points[:-2]) / 2, points[-2] - points[-3]]
     even = np.r_[points[1] - step[0], points[:-2] + step[1:-1], points[-2] + step[-1]]
     way = even - complex(*reading.source)
-    spacing = spacing_of(reading.receivers)
+    spacing = reading.spacing
     judged = sound & np.r_[True, sound[:-1]] & np.r_[sound[1:], True]
     judged &= (np.abs(np.abs(step) / spacing - 1) < 0.2) & (
         np.abs(way) > max(1.2 * spacing, reading.depth or 0)

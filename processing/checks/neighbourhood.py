@@ -6,7 +6,6 @@ import numpy as np
 
 from processing.checks.curve import REACH
 from processing.checks.entry import Entry
-from processing.checks.position import spacing_of
 
 # A group is the nearest shots, and a choice of the others that stand on the shot's spread.
 _NEAREST, _PARTNERS = 6, 9
@@ -33,7 +32,7 @@ class Neighbourhood:
         row = self._row[entry.number]
         self._entries[entry.number] = entry
         self._sources[row] = complex(*reading.source)
-        self._reaches[row] = np.nanmax(reading.offsets) + REACH * spacing_of(reading.receivers)
+        self._reaches[row] = np.nanmax(reading.offsets) + REACH * reading.spacing
 
     def remove(self, number: int) -> None:
         if self._entries.pop(number, None):
@@ -62,7 +61,7 @@ class Neighbourhood:
         points = receivers[:, 0] + 1j * receivers[:, 1]
         # Repeats at one point are many, and the points few.
         places, place_of = np.unique(self._sources[rows], return_inverse=True)
-        close = np.abs(places[:, None] - points) <= REACH * spacing_of(receivers)
+        close = np.abs(places[:, None] - points) <= REACH * entry.reading.spacing
         return rows[close.any(axis=1)[place_of]]
 
     def _at(self, rows: np.ndarray) -> tuple[Entry, ...]:

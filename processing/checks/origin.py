@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from processing.checks.curve import SLOWEST, Curve, is_wild
+from processing.checks.robust import median
 from processing.checks.screening import Screening
 
 # A shot "at" a geophone is struck about this far from it.

@@ -47,12 +47,6 @@ class Apex(NamedTuple):
         return receivers[self.row] + self.share * (receivers[self.toward] - receivers[self.row])
 
 
-def spacing_of(receivers: np.ndarray) -> float:
-    """The usual distance from one geophone to the next."""
-    steps = np.hypot(*np.diff(receivers, axis=0).T)
-    return median(steps[steps > 0]) if (steps > 0).any() else 1.0
-
-
 def find_apex(reading: ShotReading, sound: np.ndarray, faint: bool) -> Apex | None:
     """The middle one of three opinions: the picks', the first swings' and the amplitudes'.
 
@@ -115,12 +109,11 @@ def position_finding(
     for first, last in _cables(count):
         turned = receivers.copy()
         turned[first:last] = receivers[first:last][::-1]
-        if _slip(reading, apex, turned, sound) > max(tolerances.source_position, 1):
-            continue
         whole = last - first == count
-        if whole and slip > _SMALL_SLIP:
-            return reversed_spread(reading)
-        if not _runs_backwards(reading, turned, sound, first, last):
+        far_off = whole and slip > _SMALL_SLIP
+        if not (far_off or _runs_backwards(reading, turned, sound, first, last)):
+            continue
+        if _slip(reading, apex, turned, sound) > max(tolerances.source_position, 1):
             continue
         if whole:
             return reversed_spread(reading)
@@ -139,7 +132,7 @@ def _slip(reading: ShotReading, apex: Apex, receivers: np.ndarray, sound: np.nda
     found = complex(*(receivers[apex.row] if apex.at_end else apex.on(receivers)))
     steps = np.diff(points)
     along = ((source - points[:-1]) * steps.conj()).real / (np.abs(steps) ** 2 + 1e-12)
-    usual = spacing_of(receivers)
+    usual = reading.spacing
     cable = np.abs(steps) <= 4 * usual
     apart = np.abs(
         points[:-1] + np.where(cable, np.clip(along, 0, 1), along > 0.5) * steps - source

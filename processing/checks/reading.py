@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -72,7 +73,13 @@ class ShotReading:
     logged_match: np.ndarray
     heading: np.ndarray
 
-    @property
+    @cached_property
+    def spacing(self) -> float:
+        """The usual distance from one geophone to the next."""
+        steps = np.hypot(*np.diff(self.receivers, axis=0).T)
+        return median(steps[steps > 0]) if (steps > 0).any() else 1.0
+
+    @cached_property
     def offsets(self) -> np.ndarray:
         """Horizontal distance to each geophone, NaN where unknown."""
         return _offsets(self.source, self.receivers)

@@ -51,7 +51,7 @@ def solve_shifts(evidence: Evidence, smallest: float) -> np.ndarray:
     starts = [np.zeros(count)]
     # A delay common to all the shots shows only against the anchors.
     anchored = _anchored(evidence)
-    if np.count_nonzero(anchored) > 1:
+    if 2 * np.count_nonzero(anchored) > max(count, 2):
         starts.append(anchored)
     best = min((_descend(evidence, start, free, smallest) for start in starts), key=evidence.misfit)
     if not best[0]:

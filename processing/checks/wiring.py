@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from processing.checks.channels import Health, channels_of
-from processing.checks.position import Apex, spacing_of
+from processing.checks.position import Apex
 from processing.checks.reading import ShotReading
 from processing.checks.robust import beside, row_medians
 from processing.checks.wording import geophones_are, its
@@ -62,7 +62,7 @@ def wiring_findings(reading: ShotReading, health: Health, apex: Apex | None) -> 
 
 def _spacings_from_shot(reading: ShotReading, apex: Apex | None) -> np.ndarray:
     if reading.source is not None:
-        return np.nan_to_num(reading.offsets / spacing_of(reading.receivers), nan=9)[reading.order]
+        return np.nan_to_num(reading.offsets / reading.spacing, nan=9)[reading.order]
     at = apex.row + apex.share * (apex.toward - apex.row) if apex else np.inf
     return np.abs(reading.order - at)
 
