@@ -5,7 +5,10 @@ from typing import Annotated
 
 import typer
 
+from acquisition.database import DATABASE_NAME
 from acquisition.disk import safe_name
+from acquisition.errors import SurveyError
+from acquisition.records import RECORDS, STRAY
 
 LineOption = Annotated[
     str | None, typer.Option(metavar="NAME", help="The line, if the survey has several.")
@@ -25,6 +28,13 @@ FigureFileOption = Annotated[
 def usual_figure(survey: Path, name: str) -> Path:
     """Where a figure goes unless the user names a file."""
     return survey / "figures" / safe_name(f"{name}.png")
+
+
+def refuse_survey_file(survey: Path, output: Path | None) -> None:
+    """No output may take the place of a record or of the log."""
+    kept = [(survey / name).resolve() for name in (RECORDS, STRAY, DATABASE_NAME)]
+    if output and any(map(output.resolve().is_relative_to, kept)):
+        raise SurveyError(f"{output}: the survey keeps its own data there. Choose another place.")
 
 
 def scaled(value: float | None, factor: float) -> float | None:

@@ -43,7 +43,7 @@ def stack_lines(stack: Stack, unit: str = "m") -> list[str]:
         f"deep ({pick['places']} of {stack.analysis.places} places)."
         for pick in _picks(stack, metres)
     ]
-    return [*lines, *stack.notes]
+    return [*lines, *stack.doubts, *stack.notes]
 
 
 def stack_document(stack: Stack, unit: str) -> dict[str, Any]:
@@ -68,6 +68,7 @@ def stack_document(stack: Stack, unit: str) -> dict[str, Any]:
             {"x": x / metres, "fold": fold, "refractor_ms": 1e3 * time}
             for x, fold, time in zip(stack.distance, stack.fold, stack.refractor_time, strict=True)
         ],
+        "doubts": stack.doubts,
         "notes": stack.notes,
     }
 

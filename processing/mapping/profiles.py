@@ -46,7 +46,7 @@ class Profile:
 
 
 def common_refractor(lines: Sequence[LineSection]) -> dict[str, int]:
-    """The fastest refractor that most lines see, as its layer in each line that does.
+    """The fastest refractor that half the lines see, as its layer in each line that does.
 
     A line's deepest refractor need not be another's: a short line stops at a shallower one.
     """
@@ -66,7 +66,8 @@ def common_refractor(lines: Sequence[LineSection]) -> dict[str, int]:
             if apart and min(apart.values()) <= np.log(_SAME_VELOCITY):
                 matched[name] = min(apart, key=apart.__getitem__)
         choices.append(matched)
-    return max(choices, key=len, default={})
+    enough = max(2, len(lines) / 2)
+    return max(choices, key=lambda matched: min(len(matched), enough), default={})
 
 
 def spikes(values: np.ndarray, error: np.ndarray) -> np.ndarray:

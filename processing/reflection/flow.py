@@ -9,6 +9,7 @@ import numpy as np
 
 from processing.errors import CannotAnswer
 from processing.gather import Gather
+from processing.reflection.doubts import doubts_about
 from processing.reflection.filters import Band, agc, fan_filter
 from processing.reflection.moveout import (
     SOUND_SPEED,
@@ -115,7 +116,7 @@ class _Flow:
         if residual is not None:
             traces = traces.shifted(residual)
         analysis = self._analyse(traces)
-        self._remark_on(analysis)
+        given = None if self.settings.velocity is None else self.velocity
         if not analysis.picks:
             # A reflector too shallow to clear the first arrivals has no other witness.
             spared = self._mute_top(cleaned, self.period, nearest_traces(cleaned))
@@ -144,6 +145,7 @@ class _Flow:
             coherence=self.coherence,
             refractor_time=self._refractor_time(),
             notes=tuple(self.notes),
+            doubts=tuple(doubts_about(analysis, given, self.curve, self.raw.offset, self.period)),
         )
 
     def _first_look(self) -> tuple[VelocityFunction, Band]:
@@ -257,20 +259,6 @@ class _Flow:
         if self.settings.velocity is None:
             self.velocity = analysis.function or self.velocity
         return analysis
-
-    def _remark_on(self, analysis: VelocityAnalysis) -> None:
-        if not analysis.picks:
-            self.notes.append(
-                "The semblance shows no reflection whose velocity this spread can measure. "
-                "What lines up in the section may be first arrivals or ground roll."
-            )
-        elif self.settings.velocity is None:
-            if 3 * (seen := max(pick.places for pick in analysis.picks)) <= analysis.places:
-                self.notes.append(
-                    f"The velocity is doubtful: only {seen} of {analysis.places} places show it."
-                )
-        elif all(abs(self.velocity.at(p.time) / p.velocity - 1) > 0.1 for p in analysis.picks):
-            self.notes.append("The given velocity is over 10% off every semblance pick.")
 
     def _stack(self, traces: Traces) -> np.ndarray:
         interval = traces.interval

@@ -90,6 +90,8 @@ class Stack:
     """Where the deepest refractor should appear at each midpoint. NaN where unknown."""
     notes: tuple[str, ...]
     """What was left undone, and why."""
+    doubts: tuple[str, ...]
+    """Why what lines up may not be reflections."""
     line: str = "1"
 
     @property

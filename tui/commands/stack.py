@@ -13,7 +13,7 @@ from processing.reflection import StackSettings, VelocityFunction
 from tui.options import JsonOption, SurveyArgument, UnitsOption, chosen_units
 from tui.output import printable, say, say_json
 from tui.progress import progress
-from tui.site_options import LineOption, TopVelocityOption, scaled, usual_figure
+from tui.site_options import LineOption, TopVelocityOption, refuse_survey_file, scaled, usual_figure
 from tui.stack_output import stack_document, stack_lines
 from tui.typed import typed_number
 
@@ -78,6 +78,7 @@ def command(
     """
     if output and (output.suffix.lower() in _FIGURES or output.is_dir()):
         raise SurveyError(f"{output}: -o names the SEG-Y file, such as stack.sgy. See --figure.")
+    refuse_survey_file(folder, output)
     with Survey.open(folder) as survey, progress("Picking shot") as show:
         unit = chosen_units(units, survey.units)
         metres = unit.metres

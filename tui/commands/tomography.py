@@ -13,7 +13,14 @@ from tui.figures.tomography import tomography_figure
 from tui.options import JsonOption, SurveyArgument, Units, UnitsOption, chosen_units
 from tui.output import printable, say, say_json
 from tui.progress import progress
-from tui.site_options import FigureFileOption, LineOption, TopVelocityOption, scaled, usual_figure
+from tui.site_options import (
+    FigureFileOption,
+    LineOption,
+    TopVelocityOption,
+    refuse_survey_file,
+    scaled,
+    usual_figure,
+)
 
 # Above this the picks are fitted no closer than twice their errors.
 _POOR_FIT = 4.0
@@ -44,6 +51,7 @@ def command(
       timebreak tomography site --line 2 --smoothing 100 -o cells.csv --figure line2.pdf
     """
     require_pygimli()
+    refuse_survey_file(folder, output)
     with Survey.open(folder) as survey:
         unit = chosen_units(units, survey.units)
         with progress("Picking shot") as show:

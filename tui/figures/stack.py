@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from textwrap import fill
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -49,6 +51,10 @@ def stack_figure(stack: Stack, unit: str = "m", title: str = "Brute stack") -> F
         for handle in panels[name].get_legend_handles_labels()[0]
     ]
     panels["legend"].legend(handles=handles, loc="center", fontsize="small", frameon=False)
+    if stack.doubts:
+        place = panels["section"].transAxes
+        warning = fill(" ".join(stack.doubts), 110)
+        figure.text(0.01, 0.015, warning, transform=place, color="darkred", backgroundcolor="white")
     return figure
 
 

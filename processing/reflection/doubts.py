@@ -1,0 +1,42 @@
+"""Reasons not to believe what lines up in a stack."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from processing.reflection.moveout import VelocityFunction
+from processing.reflection.nearsurface import FirstBreakCurve
+from processing.reflection.semblance import VelocityAnalysis
+
+# A head wave rings on for about this many periods.
+_RINGING = 4
+
+
+def doubts_about(
+    analysis: VelocityAnalysis,
+    given: VelocityFunction | None,
+    curve: FirstBreakCurve | None,
+    offsets: np.ndarray,
+    period: float,
+) -> list[str]:
+    """`given` is the user's velocity, if the stack was made with one."""
+    if not analysis.picks:
+        return [
+            "The semblance shows no reflection whose velocity this spread can measure"
+            f"{', so the velocity is a guess' * (given is None)}. "
+            "What lines up in the section may be first arrivals or ground roll."
+        ]
+    doubts = []
+    for pick in analysis.picks:
+        event = f"The event at {1e3 * pick.time:.0f} ms"
+        # Beyond this offset the stretch mute hides an event from the analysis.
+        longest = min(offsets.max(), 1.4 * pick.velocity * pick.time)
+        far = longest * np.linspace(0.3, 1, 8)
+        slant = np.hypot(pick.time, far / pick.velocity)
+        if curve is not None and (slant - curve.at(far)).max() < _RINGING * period:
+            doubts.append(f"{event} runs close behind the first breaks, and may be their ringing.")
+        elif 3 * pick.places <= analysis.places:
+            doubts.append(f"{event} is doubtful: few places along the line show it.")
+    if given and all(abs(given.at(p.time) / p.velocity - 1) > 0.1 for p in analysis.picks):
+        doubts.append("The given velocity is over 10% off every semblance pick.")
+    return doubts

@@ -1,0 +1,34 @@
+import sys
+
+import numpy as np
+import pytest
+
+from simulators import Ground, shoot
+from tests.processing.reflection.thesis_line import survey_of
+
+
+def test_two_layers_come_back(timebreak, tmp_path):
+    ground = Ground((500, 2000), (6.0,), surface=100.0)
+    places = enumerate((-2, 14, 30, 46, 62), 1)
+    line = survey_of(
+        tmp_path / "line", (shoot(ground, x, 4.0 * np.arange(16), number=n) for n, x in places)
+    )
+    found = timebreak("tomography", line, "-o", tmp_path / "cells.csv", "--json").json
+    assert found["misfit_ms"] < 1
+    _, elevation, velocity = np.loadtxt(tmp_path / "cells.csv", delimiter=",", skiprows=1).T
+    assert np.median(velocity[elevation > 97]) == pytest.approx(500, rel=0.1)
+    assert np.median(velocity[elevation < 91]) == pytest.approx(2000, rel=0.2)
+
+
+def test_a_real_line_is_fitted_better_than_by_layers(timebreak, data, tmp_path):
+    timebreak("add", tmp_path, data / "surveys" / "refrapy_01" / "records")
+    found = timebreak("tomography", tmp_path, "--json").json
+    assert found["misfit_ms"] < min(found["start_misfit_ms"], 2.5)
+    assert (tmp_path / "figures" / "tomogram-1.png").stat().st_size > 10_000
+
+
+def test_without_pygimli_it_says_how_to_install_it(timebreak, monkeypatch, tmp_path):
+    monkeypatch.setitem(sys.modules, "pygimli", None)
+    done = timebreak("tomography", tmp_path)
+    assert done.status == 2
+    assert 'pip install "timebreak[tomography]"' in done.err
