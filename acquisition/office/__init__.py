@@ -1,7 +1,8 @@
 """The office package: writing it, and checking it against its manifest."""
 
-from acquisition.office.contents import Contents, Output
+from acquisition.office.contents import Contents
 from acquisition.office.manifest import Verification, verify_package
+from acquisition.office.outputs import Output
 from acquisition.office.package import PARTS, Exported, export_package
 
 __all__ = [

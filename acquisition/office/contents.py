@@ -1,49 +1,35 @@
-"""What the parts of a package are made from, and what each hands back."""
+"""What the parts of a package are made from. Each thing is worked out once, when asked for."""
 
 from __future__ import annotations
 
+import math
 import re
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property, partial
+from typing import TypeVar
 
 import numpy as np
 
 from acquisition.disk import safe_name
-from acquisition.errors import SurveyError
-from acquisition.office.folder import Writer
+from acquisition.interpretation import interpret_line, line_statics
+from acquisition.office.header_statics import HeaderStatics
 from acquisition.office.manifest import Progress
+from acquisition.office.outputs import Output
 from acquisition.review import Review, named_lines
 from acquisition.shot import Shot
+from acquisition.site import site_map
 from acquisition.survey import Survey
-from drivers.errors import DriverError
-from processing.errors import CannotAnswer
+from acquisition.tables.sps import SPS_KEY, Sps
+from acquisition.tables.text import listed
+from acquisition.upholes import SurveyWeathering, survey_holes, survey_weathering, uphole_times
+from acquisition.upholes.weathering import WEATHERING_KEY
+from processing.mapping import SiteMap
+from processing.refraction import Interpretation
+from processing.statics import Statics
 from processing.traveltimes import TravelTimes
 
-
-@dataclass
-class Output:
-    """A part's files by their path in the package, and what the office should know of them."""
-
-    files: dict[str, Writer] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
-    faults: list[str] = field(default_factory=list)
-    """Data that is damaged, or that a format cannot hold."""
-
-    @contextmanager
-    def leaving_out_on_failure(self, what: str) -> Iterator[None]:
-        """One file's trouble must not keep the rest from the office. A failing disk stops all."""
-        try:
-            yield
-        except CannotAnswer as error:
-            self.notes.append(f"Left out, {what}: {error}")
-        except (SurveyError, DriverError) as error:
-            self.faults.append(f"Left out, {what}: {error}")
-        except OSError:
-            raise
-        except Exception as error:
-            self.faults.append(f"Left out, {what}: Timebreak failed ({error!r}). Please report it.")
+T = TypeVar("T")
 
 
 @dataclass
@@ -53,8 +39,11 @@ class Contents:
     survey: Survey
     unit: str
     progress: Progress
+    chosen_datum: float | None = None
     outputs: dict[str, Output] = field(default_factory=dict)
     """Of the parts so far."""
+    unanswered: Output = field(default_factory=Output)
+    """Why depths, statics or a map are lacking."""
 
     @property
     def name(self) -> str:
@@ -88,12 +77,32 @@ class Contents:
         return times.select(~np.isin(times.shot, list(self.held_back)))
 
     @cached_property
+    def shifts_text(self) -> str:
+        """The accepted time shifts, or nothing."""
+        shifts = ((shot.number, shot.time_shift) for shot in self.shots if shot.in_use)
+        return listed((f"shot {n} {shift * 1e3:+.1f} ms" for n, shift in shifts if shift), 20)
+
+    @cached_property
+    def parts_of_lines(self) -> dict[str, dict[str, TravelTimes]]:
+        """The picks under each line name in the log: of "1", or of "1a" and "1b" if it is two."""
+        return {
+            name: named_lines(
+                name, self.picks.select(np.isin(self.picks.shot, [shot.number for shot in shots]))
+            )
+            for name, shots in self.shots_by_line.items()
+        }
+
+    @cached_property
     def lines(self) -> dict[str, TravelTimes]:
-        found: dict[str, TravelTimes] = {}
-        for name, shots in self.shots_by_line.items():
-            on_line = np.isin(self.picks.shot, [shot.number for shot in shots])
-            found |= named_lines(name, self.picks.select(on_line))
-        return found
+        return {n: times for parts in self.parts_of_lines.values() for n, times in parts.items()}
+
+    def stem(self, line: str) -> str:
+        """What a line's files are called."""
+        return self._stems[line]
+
+    @cached_property
+    def _stems(self) -> dict[str, str]:
+        return _file_stems({**self.lines, **self.shots_by_line})
 
     @cached_property
     def shots_by_line(self) -> dict[str, list[Shot]]:
@@ -113,11 +122,64 @@ class Contents:
             return numbers
         return {shot.number: shot.number for shot in shots}
 
+    @cached_property
+    def imported_sps(self) -> Sps:
+        return Sps.from_json(self.survey.get(SPS_KEY))
+
+    @cached_property
+    def datum(self) -> float | None:
+        """One for all lines: as chosen, or else the lowest elevation, rounded down."""
+        heights = np.concatenate([self.picks.source[:, 2], self.picks.receiver[:, 2]])
+        kept = self.survey.get(WEATHERING_KEY, {}).get("datum")
+        chosen = kept if self.chosen_datum is None else self.chosen_datum
+        if chosen is not None or np.isnan(heights).all():
+            return chosen
+        return float(math.floor(np.nanmin(heights)))
+
+    @cached_property
+    def sections(self) -> dict[str, Interpretation]:
+        return self._for_each_line("depths", partial(interpret_line, self.survey, unit=self.unit))
+
+    @cached_property
+    def statics(self) -> dict[str, Statics]:
+        solve = partial(line_statics, self.survey, datum=self.datum, unit=self.unit)
+        return self._for_each_line("statics", solve)
+
+    @cached_property
+    def header_statics(self) -> HeaderStatics:
+        return HeaderStatics.imported(self.imported_sps) or HeaderStatics.computed(
+            self.statics.values(), self.field_records
+        )
+
+    @cached_property
+    def weathering(self) -> SurveyWeathering | None:
+        """Vale's methods, where there are holes. A surface line has its section and statics."""
+        review = self.review
+        with self.unanswered.leaving_out_on_failure("the weathering"):
+            if any(s.depth for s in self.shots) or uphole_times(review) or survey_holes(review)[0]:
+                return survey_weathering(self.survey, review, datum=self.datum, unit=self.unit)
+        return None
+
+    @cached_property
+    def site(self) -> SiteMap | None:
+        if len(self.lines) > 1:
+            with self.unanswered.leaving_out_on_failure("the site map"):
+                return site_map(self.survey, self.review)
+        return None
+
+    def _for_each_line(self, what: str, solve: Callable[[str, TravelTimes], T]) -> dict[str, T]:
+        found = {}
+        for done, (line, times) in enumerate(self.lines.items()):
+            self.progress(f"Working out {what} of line", done, len(self.lines))
+            with self.unanswered.leaving_out_on_failure(f"the {what} of line {line}"):
+                found[line] = solve(line, times)
+        return found
+
 
 Part = Callable[[Contents], Output]
 
 
-def file_stems(lines: Iterable[str]) -> dict[str, str]:
+def _file_stems(lines: Iterable[str]) -> dict[str, str]:
     """A file name for each line that is safe and distinct on any disk."""
     stems: dict[str, str] = {}
     for line in lines:

@@ -6,7 +6,7 @@ import contextlib
 import itertools
 import os
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from pathlib import Path
 
 from acquisition.disk import sync_folder
@@ -38,11 +38,15 @@ class PackageFolder:
         self.path = path
         self.earlier = Manifest.read(path) or Manifest()
         self.set_aside: list[str] = []
+        self.owed: set[str] = set()
+        """Parts that an export began here and did not finish."""
         self._written: dict[str, set[str]] = {n: {e.sha256} for n, e in self.earlier.files.items()}
         self._is_package = bool(self._written) or self._starts_with(README, README_TITLE)
         if (path / UNFINISHED).is_file():
             self._is_package = True
             journal = (path / UNFINISHED).read_text(encoding="utf-8", errors="replace")
+            steps = dict(re.findall(r"(?m)^part (\w+) (begun|done)$", journal))
+            self.owed = {part for part, step in steps.items() if step == "begun"}
             for sha256, name in re.findall(r"(?m)^([0-9a-f]{64})  (.+)$", journal):
                 if is_inside(name):
                     self._written.setdefault(name, set()).add(sha256)
@@ -52,7 +56,7 @@ class PackageFolder:
         """Whether an export has been here before."""
         return self._is_package
 
-    def begin(self, names: Iterable[str]) -> None:
+    def begin(self, parts: Iterable[str], names: Iterable[str]) -> None:
         """Refuse if others' files are in the way; else mark the folder as not whole."""
         wanted = {*names, README, MANIFEST}
         folders = {parent.as_posix() for name in wanted for parent in Path(name).parents}
@@ -71,7 +75,7 @@ class PackageFolder:
         if not self._starts_with(UNFINISHED, _WARNING[:20]):
             self._journal(_WARNING)
         known = (f"{sha256}  {name}\n" for name, sums in self._written.items() for sha256 in sums)
-        self._journal("\n" + "".join(known))
+        self._journal("".join(["\n", *(f"part {part} begun\n" for part in parts), *known]))
         sync_folder(self.path)
 
     def holds(self, name: str, sha256: str) -> bool:
@@ -111,13 +115,20 @@ class PackageFolder:
             if path.is_file() and not (twin and path.samefile(self.path / twin)):
                 self._keep_if_changed(name)
                 path.unlink(missing_ok=True)
+                if path.parent != self.path and not any(path.parent.iterdir()):
+                    path.parent.rmdir()
 
-    def finish(self, manifest: Manifest) -> None:
+    def finish(self, manifest: Manifest, parts: Collection[str]) -> None:
+        """Write the manifest. The warning goes unless an earlier export still owes other parts."""
         for folder in {(self.path / name).parent for name in manifest.files}:
             sync_folder(folder)
         self.write(MANIFEST, "", text_writer(manifest.text()), keep_changed=False)
         sync_folder(self.path)
-        (self.path / UNFINISHED).unlink()
+        self.owed -= set(parts)
+        if self.owed:
+            self._journal("".join(f"part {part} done\n" for part in parts))
+        else:
+            (self.path / UNFINISHED).unlink()
         sync_folder(self.path)
 
     def _keep_if_changed(self, name: str) -> None:

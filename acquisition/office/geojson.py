@@ -8,10 +8,12 @@ from collections.abc import Iterator
 from typing import Any
 
 from acquisition.layout import Point
-from acquisition.office.contents import Contents, Output
+from acquisition.office.contents import Contents
 from acquisition.office.folder import text_writer
+from acquisition.office.outputs import Output
 from acquisition.plan import load_plan
 from acquisition.tables import BOREHOLES_KEY, SYSTEM_KEY, Projection
+from acquisition.tables.stations import TAPE_KEY, Stations
 
 Mark = tuple[Point, dict[str, Any]]
 
@@ -26,13 +28,15 @@ def geojson_part(contents: Contents) -> Output:
         return Output(notes=["No GeoJSON: nothing has a position."])
     output, name = Output(), "map/layout.geojson"
     document: dict[str, Any] = {"type": "FeatureCollection"}
-    places = _longitudes_and_latitudes(contents, [point for point, _ in marks])
+    places = _longitudes_and_latitudes(contents, marks)
     if places is None:
         name, document["crs"] = "map/layout-local.geojson", _LOCAL_GRID
         places = [(point.x, point.y) for point, _ in marks]
+        has_map = contents.survey.get(TAPE_KEY) or any(point.y for point, _ in marks)
+        remedy = "--system EPSG:N" if has_map else "a table of distance, latitude and longitude"
         output.notes.append(
-            f"{name} is in the survey's own metres, not on the globe, as no coordinate system fits "
-            "them. 'timebreak import SURVEY --system EPSG:N' records one."
+            f"{name} is in the survey's own metres. To put it on the globe, give 'timebreak "
+            f"import' {remedy}."
         )
     document["features"] = [
         {
@@ -59,14 +63,29 @@ def _marks(contents: Contents) -> Iterator[Mark]:
         yield point, {"kind": "geophone", "line": line}
     for hole in contents.survey.get(BOREHOLES_KEY, []):
         facts = {"kind": "borehole", "name": hole["name"], "depth_m": hole["depth"]}
+        facts["line"] = hole["line"] or next(iter(contents.shots_by_line), None)
         yield Point(hole["x"], hole["y"], hole["elevation"]), facts
 
 
+def _on_map(marks: list[Mark], ties: dict[str, list[list[float]]]) -> list[Point]:
+    """The marks' map positions if every tape is tied to the map, or else their own."""
+    own = [point for point, _ in marks]
+    tapes = {line: Stations({d: Point(x, y) for d, x, y in rows}) for line, rows in ties.items()}
+    points = []
+    for point, facts in marks:
+        tape = tapes.get(facts["line"]) or tapes.get("")
+        if point.y or not tape or not (found := tape.at(point.x, off_end=True)):
+            return own
+        points.append(found)
+    return points
+
+
 def _longitudes_and_latitudes(
-    contents: Contents, points: list[Point]
+    contents: Contents, marks: list[Mark]
 ) -> list[tuple[float, float]] | None:
-    """By the survey's map system or, for a tape, by the plan's tie to the globe."""
+    """By the survey's map system or, for a tape that no table ties to it, by the plan's tie."""
     system, plan = contents.survey.get(SYSTEM_KEY), load_plan(contents.survey)
+    points = _on_map(marks, contents.survey.get(TAPE_KEY, {}))
     on_map = any(point.y for point in points)
     if system and on_map:
         latitudes, longitudes = Projection(system).to_degrees(
@@ -74,7 +93,7 @@ def _longitudes_and_latitudes(
         )
         places = list(zip(longitudes.tolist(), latitudes.tolist(), strict=True))
     elif plan and plan.tie and plan.tie.on_globe:
-        found = filter(None, map(plan.tie.latitude_longitude, points))
+        found = filter(None, map(plan.tie.latitude_longitude, (point for point, _ in marks)))
         places = [(longitude, latitude) for latitude, longitude in found]
     else:
         return None

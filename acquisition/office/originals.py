@@ -9,8 +9,9 @@ from pathlib import Path
 
 from acquisition.database import DATABASE_NAME, Database, NewerSurvey
 from acquisition.errors import SurveyError
-from acquisition.office.contents import Contents, Output
+from acquisition.office.contents import Contents
 from acquisition.office.manifest import checksum
+from acquisition.office.outputs import Output
 from acquisition.records import RECORDS, STRAY, StoredName
 from acquisition.shot import Shot
 from acquisition.survey import Survey

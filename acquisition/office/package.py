@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import tempfile
 import textwrap
 from collections.abc import Iterator, Mapping
@@ -13,13 +14,16 @@ from pathlib import Path
 from acquisition.database import DATABASE_NAME, Database
 from acquisition.disk import cause_of
 from acquisition.errors import SurveyError
-from acquisition.office.contents import Contents, Output, Part
+from acquisition.office.answers import answers_part
+from acquisition.office.contents import Contents, Part
 from acquisition.office.folder import README, README_TITLE, PackageFolder, text_writer
 from acquisition.office.geojson import geojson_part
 from acquisition.office.logs import log_part
 from acquisition.office.manifest import MANIFEST, Manifest, Progress, no_progress
 from acquisition.office.originals import refuse_to_lose_work, stored_records, survey_part
+from acquisition.office.outputs import Output
 from acquisition.office.picks import picks_part
+from acquisition.office.segy import segy_part
 from acquisition.office.sps import sps_part
 from acquisition.survey import Survey
 
@@ -28,8 +32,10 @@ PARTS: Mapping[str, Part] = {
     "survey": survey_part,
     "log": log_part,
     "picks": picks_part,
+    "segy": segy_part,
     "sps": sps_part,
     "geojson": geojson_part,
+    "answers": answers_part,
 }
 
 _CHECKSUMS = "SHA256SUMS"
@@ -38,9 +44,10 @@ _GUIDE = {
     "corrections. With them this folder opens as a survey: timebreak log FOLDER",
     "log": "log/ holds the observer's log with rejected shots, every edit, the findings, the "
     "reciprocal times and the geometry.",
-    "picks": "picks/ holds a .sgt for each line (metres, seconds; pyGIMLi, Refrapy), the same in "
-    "with-errors/ (pyGIMLi), a .vs ({unit}, milliseconds; SeisImager), and all picks in picks.csv.",
-    "segy": "segy/ holds SEG-Y revision 1 for each line, in metres. Its text header says more.",
+    "picks": "Each line has a .sgt (metres, seconds; pyGIMLi, Refrapy). picks/ holds that format "
+    "with an error column (.data), a .vs ({unit}, milliseconds; SeisImager), and every pick in "
+    "picks.csv.",
+    "segy": "Each line has a .sgy: SEG-Y revision 1, in metres. Its text header says more.",
     "sps": "sps/ holds SPS revision 2.1, in metres.",
     "geojson": "map/ holds the shots, geophones and boreholes as GeoJSON.",
     "answers": "answers/ holds depths, statics, weathering and grids.",
@@ -64,15 +71,17 @@ def export_package(
     parts: Mapping[str, Part] = PARTS,
     unit: str | None = None,
     progress: Progress = no_progress,
+    datum: float | None = None,
 ) -> Exported:
     """Write parts of the package. Others that an earlier export put in the folder stay.
 
     Shots may be logged meanwhile: the package holds the survey as it was at the start.
+    `datum` is the elevation that statics refer to, by default just below the lowest station.
     """
     target = PackageFolder(Path(folder))
     refuse_to_lose_work(survey, target.path, target.is_package)
     with _snapshot(survey) as frozen:
-        contents = Contents(frozen, unit or frozen.units, progress)
+        contents = Contents(frozen, unit or frozen.units, progress, datum)
         for name, part in parts.items():
             contents.outputs[name] = _planned(name, part, contents)
         try:
@@ -102,7 +111,7 @@ def _planned(name: str, part: Part, contents: Contents) -> Output:
 def _write(contents: Contents, target: PackageFolder) -> Exported:
     outputs = contents.outputs
     planned = [(name, part) for part, output in outputs.items() for name in output.files]
-    target.begin([*(name for name, _ in planned), _CHECKSUMS])
+    target.begin(outputs, [*(name for name, _ in planned), _CHECKSUMS])
     manifest = _kept_from_earlier(target, contents)
     records = stored_records(contents.survey)
     for done, (name, part) in enumerate(planned):
@@ -123,11 +132,17 @@ def _write(contents: Contents, target: PackageFolder) -> Exported:
     sums = "".join(f"{entry.sha256}  {name}\n" for name, entry in sorted(manifest.files.items()))
     manifest.files[_CHECKSUMS] = target.write(_CHECKSUMS, "", text_writer(sums))
     target.remove_all_but([*manifest.files, *records, MANIFEST])
-    target.finish(manifest)
+    target.finish(manifest, outputs)
+    faults = [fault for output in outputs.values() for fault in output.faults]
+    if owed := ",".join(sorted(target.owed)):
+        faults.append(
+            f"The package is NOT whole: an earlier export here broke off. Export again with "
+            f"--only {owed}, or to a new folder."
+        )
     return Exported(
         files=[name for name, _ in planned if name in manifest.files],
         notes=[note for o in outputs.values() for note in o.notes] + warnings + target.set_aside,
-        faults=[fault for output in outputs.values() for fault in output.faults],
+        faults=faults,
     )
 
 
@@ -158,4 +173,4 @@ def _readme(manifest: Manifest, warnings: list[str], contents: Contents) -> str:
             lines += textwrap.wrap(_GUIDE[part].format(unit=contents.unit), 90)
         for note in notes:
             lines += textwrap.wrap(note, 90, initial_indent="- ", subsequent_indent="  ")
-    return "\n".join([*lines, ""])
+    return "".join(re.sub(r"[\x00-\x1f\x7f-\x9f]", "?", line) + "\n" for line in lines)

@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections import defaultdict
 from functools import partial
 
-from acquisition.office.contents import Contents, Output, file_stems
+from acquisition.office.contents import Contents
 from acquisition.office.csv_files import Rows, csv_writer, place_cells, place_columns
 from acquisition.office.folder import text_writer
 from acquisition.office.line_picks import LinePicks
+from acquisition.office.outputs import Output
 from acquisition.tables.text import listed
 from processing.traveltimes import TravelTimes
 
@@ -25,8 +26,8 @@ def picks_part(contents: Contents) -> Output:
         output.notes.append("No picks: the survey has no shot in use.")
         return output
     output.files["picks/picks.csv"] = csv_writer(_COLUMNS, partial(_rows, contents), contents.unit)
-    for name, stem in file_stems(contents.lines).items():
-        _add_line(output, stem, contents.lines[name], contents.unit)
+    for name, times in contents.lines.items():
+        _add_line(output, contents.stem(name), times, contents.unit)
     if not contents.lines:
         output.notes.append("No .sgt or .vs: no shot has both positions and picks to rely on.")
     if across := len(contents.picks) - sum(map(len, contents.lines.values())):
@@ -44,8 +45,8 @@ def _add_line(output: Output, stem: str, times: TravelTimes, unit: str) -> None:
     if not len(picks):
         return
     output.files |= {
-        f"picks/{stem}.sgt": text_writer(picks.sgt()),
-        f"picks/with-errors/{stem}.sgt": text_writer(picks.sgt(with_errors=True)),
+        f"{stem}.sgt": text_writer(picks.sgt()),
+        f"picks/{stem}-with-errors.data": text_writer(picks.sgt(with_errors=True)),
         f"picks/{stem}.vs": text_writer(picks.vs(unit)),
     }
     if picks.has_elevations:
@@ -59,13 +60,9 @@ def _add_line(output: Output, stem: str, times: TravelTimes, unit: str) -> None:
 
 
 def _shift_notes(contents: Contents) -> list[str]:
-    shifted = [s for s in contents.shots if s.in_use and s.time_shift]
-    shifts = (f"shot {shot.number} {(shot.time_shift or 0) * 1e3:+.1f} ms" for shot in shifted)
     notes = ["No time shift has been applied to any pick."]
-    if shifted:
-        notes = [
-            f"Picks include the accepted time shifts; do not add them again: {listed(shifts, 20)}."
-        ]
+    if shifts := contents.shifts_text:
+        notes = [f"Picks include the accepted time shifts; do not add them again: {shifts}."]
     by_reason = defaultdict(list)
     for number, reason in contents.held_back.items():
         by_reason[reason].append(number)

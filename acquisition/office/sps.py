@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from acquisition.layout import Layout
-from acquisition.office.contents import Contents, Output
+from acquisition.office.contents import Contents
 from acquisition.office.folder import text_writer
+from acquisition.office.outputs import Output
 from acquisition.tables import SYSTEM_KEY
-from acquisition.tables.sps import SPS_KEY, Sps, sps_of_layouts, sps_text
+from acquisition.tables.sps import Sps, sps_of_layouts, sps_text
 from acquisition.tables.text import listed
 
 
@@ -33,14 +34,18 @@ def sps_part(contents: Contents) -> Output:
         output.notes.append(
             "SPS rounds positions to 0.1 m and times to 1 ms; the CSV files do not."
         )
-    texts = sps_text(sps, system=contents.survey.get(SYSTEM_KEY))
+    comments = []
+    if shots and (origin := contents.header_statics.origin):
+        contents.header_statics.fill(sps)
+        comments.append(f"Statics are {origin}; add them to times.")
+    texts = sps_text(sps, comments, system=contents.survey.get(SYSTEM_KEY))
     output.files = {f"sps/survey{ending}": text_writer(text) for ending, text in texts.items()}
     return output
 
 
 def _imported(contents: Contents, output: Output) -> Sps:
     """The SPS that the survey was given, less the field records that are no longer in use."""
-    sps = Sps.from_json(contents.survey.get(SPS_KEY))
+    sps = Sps().joined(contents.imported_sps)
     in_use = set(contents.field_records.values())
     dropped = {shot.file_number for shot in contents.shots} - in_use
     sps.relations = [relation for relation in sps.relations if relation.record not in dropped]

@@ -22,7 +22,7 @@ EVERY_LINE = ""
 # An off-end shot this share of the table's length away still takes the elevation of its end.
 _REACH = 0.25
 _STRAIGHT = 0.02
-_CHUNK = 256
+_PAIRS_AT_ONCE = 2_000_000
 
 
 def interpolate(measured: np.ndarray, places: np.ndarray) -> np.ndarray:
@@ -32,19 +32,30 @@ def interpolate(measured: np.ndarray, places: np.ndarray) -> np.ndarray:
     """
     axis = LineAxis.through(measured)
     along = axis.along(measured)
-    is_line = np.ptp(axis.across(measured)) <= _STRAIGHT * np.ptp(along)
-    path = measured[np.argsort(along)] if is_line else measured
-    elevations, distances = np.concatenate(
-        [_nearest_on(path, places[i : i + _CHUNK]) for i in range(0, len(places), _CHUNK)], axis=1
-    )
-    elevations[distances > _REACH * np.ptp(along) + 0.01] = np.nan
-    if is_line:
-        return elevations
-    from scipy.interpolate import LinearNDInterpolator
+    if np.ptp(axis.across(measured)) <= _STRAIGHT * np.ptp(along):
+        path, chunk = measured[np.argsort(along)], max(1, _PAIRS_AT_ONCE // len(measured))
+        parts = [_nearest_on(path, places[i : i + chunk]) for i in range(0, len(places), chunk)]
+        elevations, distances = np.concatenate(parts, axis=1)
+    else:
+        elevations, distances = _over_area(measured, places)
+    return np.where(distances > _REACH * np.ptp(along) + 0.01, np.nan, elevations)
 
-    origin = measured[0, :2]
-    inside = LinearNDInterpolator(measured[:, :2] - origin, measured[:, 2])(places - origin)
-    return np.where(np.isnan(inside), elevations, inside)
+
+def _over_area(measured: np.ndarray, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each place's elevation, and how far it lies outside the measured ground."""
+    from scipy.interpolate import LinearNDInterpolator
+    from scipy.spatial import KDTree
+
+    plan, places = measured[:, :2] - measured[0, :2], places - measured[0, :2]
+    inside = LinearNDInterpolator(plan, measured[:, 2])(places)
+    distances, nearest = KDTree(plan).query(places)
+    outside = np.isnan(inside)
+    elevations = np.where(outside, measured[nearest, 2], inside)
+    if outside.any() and len(measured) * outside.sum() <= _PAIRS_AT_ONCE:
+        # Between the pegs of a crooked line, which are listed in the order walked.
+        on_path, apart = _nearest_on(np.column_stack([plan, measured[:, 2]]), places[outside])
+        elevations[outside], distances[outside] = on_path, apart
+    return elevations, distances * outside
 
 
 def _nearest_on(path: np.ndarray, places: np.ndarray) -> np.ndarray:

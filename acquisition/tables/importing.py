@@ -161,7 +161,9 @@ def _boreholes(placer: Placer, path: Path) -> str:
 
 
 def _uphole(placer: Placer, path: Path) -> str:
-    raise SurveyError(f"{path} is an uphole survey. Give it to 'timebreak uphole'.")
+    from acquisition.upholes import import_hole  # It reads its table through this package.
+
+    return import_hole(placer.survey, path, placer.unit, placer.tell)
 
 
 def _picks(placer: Placer, path: Path) -> str:

@@ -30,7 +30,11 @@ class TableKind(StrEnum):
 
 
 _ANY_COLUMN = Vocabulary(
-    (*GEOMETRY_COLUMNS, *PICK_COLUMNS, BOREHOLE_NAME, Column("rock_depth", "length", ROCK_DEPTH))
+    (
+        *(*GEOMETRY_COLUMNS, *PICK_COLUMNS, BOREHOLE_NAME),
+        Column("rock_depth", "length", ROCK_DEPTH),
+        Column("depth", "length", ("geophone depth", "receiver depth")),
+    )
 )
 
 

@@ -26,7 +26,7 @@ from acquisition.tables.positions import (
 from acquisition.tables.reader import read_table
 from acquisition.tables.stations import Stations
 from acquisition.tables.table import Table
-from acquisition.tables.text import Tell, listed, tell_nobody
+from acquisition.tables.text import MAX_TRACES, Tell, listed, tell_nobody
 
 _NUMBERED = ("", " number", " no", " nr", " num", " id")
 
@@ -94,6 +94,11 @@ def layouts_of(
     channels: Sequence[int] = UNSEEN_CHANNELS,
 ) -> list[Layout]:
     """The layouts in a table of GEOMETRY_COLUMNS."""
+    if ("spacing" in table or "first_station" in table) and len(table) * len(channels) > MAX_TRACES:
+        raise SurveyError(
+            f"{table.name} lays out over {MAX_TRACES:,} traces, the limit. Split it, or add the "
+            "records first, so that their number of channels is known."
+        )
     _fill_down(table, tell)
     rows = _Rows(table, grid, stations or Stations(), channels, tell)
     shots: dict[tuple[str | None, int | None], _Shot] = {}

@@ -13,7 +13,7 @@ from acquisition.tables.header import Header, find_header
 from acquisition.tables.numbers import Cell, is_number
 from acquisition.tables.sheets import SPACES, Row, open_sheets
 from acquisition.tables.table import Table
-from acquisition.tables.text import Tell, listed, tell_nobody
+from acquisition.tables.text import MAX_CELLS, Tell, listed, tell_nobody
 from acquisition.tables.values import Values
 
 _RULE = re.compile(r"[-=_+`~:*]{3,}[a-z]{0,4}")
@@ -90,6 +90,8 @@ def _body(
         if len(row) != width:
             row = _fitted(number, row, header)
         rows.append(number)
+        if len(rows) * width > MAX_CELLS:
+            raise SurveyError(f"{name} has over {MAX_CELLS:,} cells, the limit. Split it.")
         passed_over.update(place for place in unread if row[place] != "")
         for column, place in places.items():
             cells[column].append(row[place])

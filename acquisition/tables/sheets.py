@@ -15,7 +15,15 @@ from typing import Any
 
 from acquisition.errors import SurveyError
 from acquisition.tables.numbers import Cell
-from acquisition.tables.text import MAX_BYTES, MAX_ROWS, Tell, lines_of, read_bytes, too_many_rows
+from acquisition.tables.text import (
+    MAX_BYTES,
+    MAX_CELLS,
+    MAX_ROWS,
+    Tell,
+    lines_of,
+    read_bytes,
+    too_many_rows,
+)
 
 Row = tuple[int, list[Cell]]
 """The row's number as an editor shows it, and its cells."""
@@ -26,7 +34,6 @@ _DELIMITERS = ("\t", ";", "|", SPACES, ",")
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 # A workbook's XML takes about five times the room of the same table as text.
 _MAX_UNPACKED = 5 * MAX_BYTES
-_MAX_COLUMNS = 256
 
 
 @dataclass(frozen=True)
@@ -119,13 +126,18 @@ def _worksheet_rows(values: Any, formulas: Any, path: Path) -> list[Row]:
     for sheet in (values, formulas):
         sheet.reset_dimensions()  # Some programs write a wrong size, which would hide rows.
     both = zip(values.values, formulas.values, strict=True)
+    room = MAX_CELLS
     for number, (computed, written) in enumerate(both, 1):
         if number > MAX_ROWS:
             raise too_many_rows(path)
+        if (room := room - len(computed)) < 0:
+            raise SurveyError(
+                f"{path} has over {MAX_CELLS:,} cells, the limit for a sheet. Save it as CSV."
+            )
         # A formula that was never computed stays as text, so it is refused and not taken as blank.
         cells = [_cell(w if c is None else c) for c, w in zip(computed, written, strict=True)]
         if any(cell != "" for cell in cells):
-            rows.append((number, cells[:_MAX_COLUMNS]))
+            rows.append((number, cells))
     return rows
 
 

@@ -17,6 +17,10 @@ Tell = Callable[[str], None]
 # About as many rows as a spreadsheet holds, and ten times 1,000 shots of 96 channels.
 MAX_ROWS = 1_000_000
 MAX_BYTES = 128 * 2**20
+MAX_ROW_LENGTH = 100_000
+MAX_CELLS = 20 * MAX_ROWS
+# One row can stand for a whole spread.
+MAX_TRACES = 5 * MAX_ROWS
 
 # UTF-32 comes first, because its little-endian mark begins with UTF-16's.
 _MARKS = (
@@ -71,7 +75,13 @@ def lines_of(data: bytes, name: object, tell: Tell) -> list[str]:
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if text.count("\n") > MAX_ROWS:
         raise too_many_rows(name)
-    return text.removesuffix("\n").split("\n")
+    lines = text.removesuffix("\n").split("\n")
+    if len(longest := max(lines, key=len)) > MAX_ROW_LENGTH:
+        raise SurveyError(
+            f"{name}, row {lines.index(longest) + 1}: over {MAX_ROW_LENGTH:,} characters, the "
+            "limit for a row. Check that this is the table."
+        )
+    return lines
 
 
 def _decode(data: bytes, name: object, tell: Tell) -> str:

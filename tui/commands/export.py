@@ -1,5 +1,6 @@
 """`timebreak export`: writes the office package."""
 
+import math
 import re
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
@@ -26,6 +27,10 @@ def command(
         list[str] | None,
         typer.Option(metavar="PART,...", help=f"Write only these parts: {', '.join(_PARTS)}."),
     ] = None,
+    datum: Annotated[
+        float | None,
+        typer.Option(metavar="Z", help="Elevation of the statics' datum. Default: the lowest."),
+    ] = None,
     units: UnitsOption = None,
     as_json: JsonOption = False,
 ) -> None:
@@ -46,10 +51,13 @@ def command(
         raise SurveyError(
             f"--only {','.join(asked)}: no such part. There are: {', '.join(_PARTS)}."
         )
+    if datum is not None and not math.isfinite(datum):
+        raise SurveyError(f"--datum cannot be {datum}. Give an elevation.")
     parts = {name: part for name, part in _PARTS.items() if name in asked}
     with Survey.open(survey_folder) as survey, _counters() as show:
-        unit = chosen_units(units, survey.units).value
-        done = export_package(survey, folder, parts, unit, show)
+        unit = chosen_units(units, survey.units)
+        level = None if datum is None else datum * unit.metres
+        done = export_package(survey, folder, parts, unit.value, show, level)
     if as_json:
         say_json(asdict(done))
     else:

@@ -11,10 +11,17 @@ from acquisition.office import Contents, Output
 from tui.figures.curves import curves_figure, reciprocal_figure
 from tui.output import printable
 from tui.report.drawings import GATHERS_A_PAGE, gathers_figure, line_layout_figure, map_figure
-from tui.report.listings import add_edits, add_findings, add_log, add_summary
+from tui.report.listings import add_edits, add_findings, add_log, add_remarks, add_summary
 from tui.report.pages import Pages, open_pages
+from tui.report.results import (
+    add_results,
+    add_sections,
+    add_statics,
+    add_uphole_figures,
+    add_upholes,
+)
 
-# Fifteen pages. More would not be read, and the PDF writer holds their pictures in memory.
+# Fifteen pages. More would not be read.
 _MOST_GATHERS = 60
 
 
@@ -26,7 +33,10 @@ def write_report(contents: Contents, output: Output, path: Path) -> None:
             "with findings first, then others at even steps."
         )
     with open_pages(path, f"Field report: {contents.name}") as pages:
-        for chapter in (add_summary, add_findings, add_log, add_edits, _add_layout, _add_curves):
+        for chapter in (
+            *(add_summary, add_findings, add_remarks, add_results, add_upholes, add_log, add_edits),
+            *(_add_layout, _add_curves, add_uphole_figures, add_sections, add_statics),
+        ):
             with output.leaving_out_on_failure("a chapter of the report"):
                 chapter(pages, contents)
         for first in range(0, len(drawn), GATHERS_A_PAGE):

@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from acquisition import Point, Shot
 from acquisition.office import Contents
 from acquisition.tables import BOREHOLES_KEY
+from processing.gather import Gather
 from processing.geometry import LineAxis
+from processing.picking import Picks
 from processing.units import METRES_PER
 from tui.figures.gather import draw_gather
 from tui.output import printable
@@ -20,11 +24,12 @@ from tui.verdicts import place_text, standing
 
 GATHERS_A_PAGE = 4
 
+_PANEL_INCHES, _PANEL_DOTS_PER_INCH = (4.8, 3.1), 200
 _MOST_LABELS = 40
 # Vector marks beyond this many make a PDF slow to open.
 _MOST_MARKS = 3000
-_GEOPHONE = {"marker": "v", "color": "0.3", "markersize": 3, "linestyle": "none"}
-_SHOT = {"marker": "*", "color": "tab:red", "markersize": 9, "linestyle": "none"}
+_GEOPHONE: dict[str, Any] = {"marker": "v", "color": "0.3", "markersize": 3, "linestyle": "none"}
+_SHOT: dict[str, Any] = {"marker": "*", "color": "tab:red", "markersize": 9, "linestyle": "none"}
 
 
 def line_layout_figure(name: str, shots: Sequence[Shot], unit: str) -> Figure:
@@ -87,9 +92,25 @@ def gathers_figure(contents: Contents, shots: Sequence[Shot]) -> Figure:
         at = f" at {place_text(shot.source, unit)} {unit}" if shot.source else ""
         title = f"Shot {shot.number}, {shot.file[-28:]}{at}: {standing(shot, result)}"
         axes = figure.add_subplot(2, 2, place)
-        draw_gather(axes, contents.survey.gather(shot), result.picks, printable(title))
-        axes.title.set_fontsize("small")
+        _draw_flat(axes, contents.survey.gather(shot), result.picks)
+        axes.set_title(printable(title), parse_math=False, fontsize="small")
     return figure
+
+
+def _draw_flat(axes: Axes, gather: Gather, picks: Picks) -> None:
+    """A gather whose wiggles are one small picture. The PDF writer would keep a page of pixels
+    in memory for each set of them."""
+    canvas = FigureCanvasAgg(Figure(figsize=_PANEL_INCHES, dpi=_PANEL_DOTS_PER_INCH))
+    panel = canvas.figure.add_axes((0, 0, 1, 1))
+    for target in (panel, axes):
+        draw_gather(target, gather, picks)
+    panel.set_axis_off()
+    for artist in (*panel.lines, *filter(None, [panel.get_legend()]), *axes.collections):
+        artist.remove()
+    canvas.draw()
+    grey = np.asarray(canvas.buffer_rgba())[..., 0].copy()
+    extent = (*axes.get_xlim(), *axes.get_ylim())
+    axes.imshow(grey, "gray", vmin=0, vmax=255, extent=extent, aspect="auto", interpolation="none")
 
 
 def _label(axes: Axes, text: str, at: np.ndarray) -> None:

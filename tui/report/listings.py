@@ -13,6 +13,7 @@ from acquisition.office import Contents
 from acquisition.settings import picked_phase
 from acquisition.tables import SYSTEM_KEY
 from acquisition.tables.text import listed
+from processing.findings import Finding
 from processing.units import METRES_PER
 from tui.output import counted
 from tui.report.pages import Pages
@@ -25,11 +26,18 @@ def add_summary(pages: Pages, contents: Contents) -> None:
     pages.heading(f"Field report: {contents.name}", size=18)
     pages.table({"": 20, " ": 125}, _facts(contents), headed=False)
     pages.signatures(["Party chief", "Signature", "Date"])
-    outputs = contents.outputs.values()
-    if remarks := [*(f for o in outputs for f in o.faults), *(n for o in outputs for n in o.notes)]:
+
+
+def add_remarks(pages: Pages, contents: Contents) -> None:
+    faults = [fault for output in contents.outputs.values() for fault in output.faults]
+    # The answers have a chapter of their own.
+    notes = [
+        n for part, output in contents.outputs.items() if part != "answers" for n in output.notes
+    ]
+    if remarks := faults + notes:
         pages.heading("For the office")
         for remark in remarks:
-            pages.paragraph(remark, bullet="\u2022")
+            pages.paragraph(remark, bullet=True)
 
 
 def _facts(contents: Contents) -> Iterator[tuple[str, str]]:
@@ -38,7 +46,7 @@ def _facts(contents: Contents) -> Iterator[tuple[str, str]]:
     yield "Shots", summary([(shot, results[shot.number]) for shot in shots])
     if again := [s.number for s in used if standing(s, results[s.number]) == "reshoot"]:
         yield "Still to shoot again", f"Shot {listed(again, 30)}"
-    yield "Lines", listed(contents.shots_by_line, 20) or "none"
+    yield "Lines", listed(_line_names(contents), 20) or "none"
     times = sorted(f"{shot.recorded:{_MINUTE}}" for shot in shots if shot.recorded)
     span = " to ".join(dict.fromkeys(times[:1] + times[-1:]))
     yield "Recorded", f"{span}, by the recorder's clock" if times else "The records give no time."
@@ -61,6 +69,10 @@ def _facts(contents: Contents) -> Iterator[tuple[str, str]]:
     yield "Written", f"{datetime.now():{_MINUTE}} by Timebreak {version('timebreak')}"
 
 
+def _line_names(contents: Contents) -> list[str]:
+    return [name for line, parts in contents.parts_of_lines.items() for name in parts or [line]]
+
+
 def _positions(contents: Contents, shots: list[Shot]) -> str:
     points = {point for shot in shots for point in shot.receivers.values()}
     if not points:
@@ -75,17 +87,28 @@ def _positions(contents: Contents, shots: list[Shot]) -> str:
 
 def add_findings(pages: Pages, contents: Contents) -> None:
     pages.heading("Open findings")
+    # One bad geophone is one finding, however many shots it spoils.
+    groups: dict[object, tuple[Finding, list[Shot]]] = {}
+    for shot in contents.shots:
+        for f in contents.review.results[shot.number].findings if shot.status is None else ():
+            if f.severity != "note":
+                key = shot.line, f.code, f.severity, f.channels or f.message
+                groups.setdefault(key, (f, []))[1].append(shot)
     rows = [
-        (shot.number, shot.file, finding.severity, finding.message, finding.action)
-        for shot in contents.shots
-        if shot.status is None
-        for finding in contents.review.results[shot.number].findings
-        if finding.severity != "note"
+        (_runs(shots), listed((s.file for s in shots), 1), f.severity, f.message, f.action)
+        for f, shots in groups.values()
     ]
     rows.sort(key=lambda row: row[2] != "reshoot")
-    pages.table({"Shot": -5, "File": 18, "Verdict": 8, "Finding": 64, "What to do": 50}, rows)
+    pages.table({"Shots": 12, "File": 26, "Verdict": 8, "Finding": 54, "What to do": 45}, rows)
     if not rows:
         pages.paragraph("None.")
+
+
+def _runs(shots: list[Shot]) -> str:
+    """Such as "1-3, 7"."""
+    numbers = np.array([shot.number for shot in shots])
+    runs = np.split(numbers, np.flatnonzero(np.diff(numbers) > 1) + 1)
+    return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
 
 
 def add_log(pages: Pages, contents: Contents) -> None:

@@ -13,6 +13,7 @@ import matplotlib
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 from matplotlib.font_manager import get_font_names
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
 
 from tui.output import printable
@@ -57,18 +58,18 @@ class Pages:
         self._y = 0.0
 
     def heading(self, text: str, size: float = 13) -> None:
-        self._make_room(size + 6 * _LEADING)
+        self._make_room(size + 7 * _LEADING)
         self._y -= size * (1.0 if self._y == _HEIGHT - _MARGIN else 2.0)
         self._put(_MARGIN, textwrap.shorten(text, 70, placeholder="..."), size=size, weight="bold")
         self._y -= size / 2
 
-    def paragraph(self, text: str, bullet: str = "") -> None:
+    def paragraph(self, text: str, bullet: bool = False) -> None:
         for number, line in enumerate(_wrapped(text, _LINE_LENGTH)):
             self._make_room(_LEADING)
             self._y -= _LEADING
             if bullet and not number:
-                self._put(_MARGIN, bullet)
-            self._put(_MARGIN + 10 * bool(bullet), line)
+                self._put(_MARGIN, "\u2022")
+            self._put(_MARGIN + 10 * bullet, line)
 
     def table(
         self, columns: Columns, rows: Iterable[Sequence[object]], *, headed: bool = True
@@ -85,6 +86,7 @@ class Pages:
             self._row(columns, cells)
             if headed:
                 self._rule(_MARGIN, _WIDTH - _MARGIN, "0.85")
+        self._y -= _LEADING / 3
 
     def signatures(self, labels: Sequence[str]) -> None:
         self._make_room(5 * _LEADING)
@@ -102,7 +104,21 @@ class Pages:
         self.end_page()
         figure.set_size_inches(_WIDTH / 72, _HEIGHT / 72)
         left, bottom = 0.8 * _MARGIN / _WIDTH, 0.9 * _MARGIN / _HEIGHT
-        figure.set_layout_engine("constrained", rect=(left, bottom, 1 - 2 * left, 1 - 1.7 * bottom))
+        top = 1 - 0.7 * bottom
+        # The layout would put a figure's own title and caption on the edges of the paper.
+        if title := figure.get_suptitle():
+            figure.suptitle(title, y=top, parse_math=False)
+            top -= (1 + 1.3 * len(title.splitlines())) * _LEADING / _HEIGHT
+        if caption := figure.get_supxlabel():
+            lines = [line for part in caption.splitlines() for line in _wrapped(part, _LINE_LENGTH)]
+            figure.supxlabel("\n".join(lines), y=bottom, size=_SIZE, wrap=False, parse_math=False)
+            bottom += (1 + len(lines)) * _LEADING / _HEIGHT
+        engine = figure.get_layout_engine()
+        engine = (
+            engine if isinstance(engine, ConstrainedLayoutEngine) else ConstrainedLayoutEngine()
+        )
+        engine.set(rect=(left, bottom, 1 - 2 * left, top - bottom))
+        figure.set_layout_engine(engine)
         self._page = figure
         self.end_page()
 

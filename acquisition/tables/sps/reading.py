@@ -18,10 +18,9 @@ from acquisition.tables.sps.fields import (
     Field,
 )
 from acquisition.tables.sps.model import Key, Relation, Sps, SpsPoint, described
-from acquisition.tables.text import MAX_ROWS, Tell, read_lines, tell_nobody
+from acquisition.tables.text import MAX_TRACES, Tell, read_lines, tell_nobody
 from processing.units import METRES_PER
 
-MAX_TRACES = 5 * MAX_ROWS
 _FAULTS_SHOWN = 8
 _SAMPLED_RECORDS = 200
 _SUFFIX = re.compile(r"(?i)\.[rsx](ps|\d\d)")

@@ -4,16 +4,20 @@ import contextlib
 import csv
 import io
 import os
+import zipfile
 
 import numpy as np
+import openpyxl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from acquisition import Layout, Point, SurveyError
+import drivers
+from acquisition import Layout, Point, Survey, SurveyError
 from acquisition.office.line_picks import LinePicks
 from acquisition.tables import (
     Column,
+    import_tables,
     read_boreholes,
     read_layouts,
     read_picks,
@@ -23,12 +27,13 @@ from acquisition.tables import (
 from acquisition.tables.kinds import kind_of
 from acquisition.tables.sps import sps_of_layouts, sps_text
 from processing import TravelTimes
+from simulators import Ground, encode_seg2, shoot
 
 seeded = settings(
     derandomize=True,
     deadline=None,
     database=None,
-    max_examples=int(os.environ.get("TIMEBREAK_FUZZ", "40")),
+    max_examples=int(os.environ.get("TIMEBREAK_FUZZ", "25")),
 )
 
 SHOT = Layout(source=Point(-2), receivers={n: Point(5.0 * n) for n in (1, 2, 3)})
@@ -36,6 +41,8 @@ SAMPLES = {
     "geometry.csv": "file,channel,sx,gx,gz\n1.dat,1,0,5,10.5\n1.dat,2,0,10,11\n",
     "shots.csv": "ffid;x (m);depth;first geophone;spacing\n7;1,5;2;0;5\n",
     "holes.txt": "borehole lat lon depth\nA 48.1 16.2 8\nB 48.1 16.3 9\n",
+    "levels.txt": "distance easting northing z\n0 500000 4000000 10\n9 500009 4000001 11\n",
+    "pegs.csv": "peg,E,N,z\n1,1000,2000,5\n2,1003,2004,6\n3,1006,2008,7\n",
     "picks.csv": "shot,sx,gx,time_ms,err\n1,0,5,9.5,1\n1,0,10,15,\n",
     "picks.sgt": "3\n#x y\n0 10\n5 11\n10 12\n2\n#s g t\n1 2 0.01\n1 3 0.018\n",
     "picks.vs": "1996 0 3.0\n0 1 4\n-2 2 0\n0 4.8 1\n4 15 1\n0 0\n0\n0 0\n",
@@ -51,6 +58,30 @@ DAMAGE = st.lists(st.tuples(st.floats(0, 1), st.integers(0, 9), ODD), min_size=1
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     return tmp_path_factory.mktemp("properties")
+
+
+@pytest.fixture(scope="module")
+def record():
+    shot = shoot(Ground(), -1.5, [0, 5, 10], samples=16)
+    return next(iter(drivers.read(io.BytesIO(encode_seg2(shot)))))
+
+
+def damaged(text, damage):
+    for share, length, piece in damage:
+        at = int(share * len(text))
+        text = text[:at] + piece + text[at + length :]
+    return text
+
+
+def import_it(path, record):
+    """A refused table changes nothing, and one that is taken leaves a survey that can be read."""
+    with Survey.scratch() as survey:
+        before = survey.add(record, "1.dat").shot
+        try:
+            list(import_tables(survey, [path]))
+        except SurveyError:
+            assert survey.shots == [before] and not survey.edits()
+        assert survey.gather(1).samples.shape == (3, 16)
 
 
 def read_every_way(path):
@@ -69,13 +100,27 @@ def read_every_way(path):
 @pytest.mark.parametrize("name", SAMPLES)
 @seeded
 @given(damage=DAMAGE)
-def test_a_damaged_file_is_read_or_refused(folder, name, damage):
-    text = SAMPLES[name]
-    for share, length, piece in damage:
-        at = int(share * len(text))
-        text = text[:at] + piece + text[at + length :]
-    (folder / name).write_bytes(text.encode())
+def test_a_damaged_file_is_read_or_refused(folder, record, name, damage):
+    (folder / name).write_bytes(damaged(SAMPLES[name], damage).encode())
     read_every_way(folder / name)
+    import_it(folder / name, record)
+
+
+@seeded
+@given(damage=DAMAGE)
+def test_a_damaged_worksheet_is_read_or_refused(folder, record, damage):
+    book, whole = openpyxl.Workbook(), io.BytesIO()
+    for row in (("file", "x", "depth"), ("1.dat", 2.5, 1)):
+        book.active.append(row)
+    book.save(whole)
+    with zipfile.ZipFile(whole) as old, zipfile.ZipFile(folder / "book.xlsx", "w") as new:
+        for name in old.namelist():
+            text = old.read(name).decode()
+            if name.endswith("sheet1.xml"):
+                cut = text.index("<sheetData>"), text.index("</sheetData>")
+                text = text[: cut[0]] + damaged(text[cut[0] : cut[1]], damage) + text[cut[1] :]
+            new.writestr(name, text)
+    import_it(folder / "book.xlsx", record)
 
 
 @seeded

@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 from acquisition import SurveyError
-from acquisition.tables import Column, read_table, text
+from acquisition.tables import Column, read_layouts, read_table, reader, sheets, text
 
 COLUMNS = [
     Column("name", "text", ("peg",)),
@@ -177,6 +177,22 @@ def test_the_limits_on_rows_and_bytes_are_stated(saved, monkeypatch):
     monkeypatch.setattr(text, "MAX_BYTES", 2**20)
     with pytest.raises(SurveyError, match="over 1 MB"):
         read_table(path, COLUMNS)
+
+
+def test_a_small_file_that_claims_much_is_refused(saved, tmp_path, monkeypatch):
+    with pytest.raises(SurveyError, match="row 2: over 100,000 characters"):
+        read_table(saved("name,x\n" + "1 " * 60_000), COLUMNS)
+    with pytest.raises(SurveyError, match="over 5,000,000 traces"):
+        read_layouts(saved("file,first geophone,spacing\n" + "a,0,5\n" * 5001))
+    for module in (reader, sheets):
+        monkeypatch.setattr(module, "MAX_CELLS", 10_000)
+    with pytest.raises(SurveyError, match="over 10,000 cells"):
+        read_table(saved("name,x" + "," * 5000 + "\nA,1\nB,2\n"), COLUMNS)
+    book = openpyxl.Workbook()
+    book.active["XFD1"] = 1
+    book.save(tmp_path / "wide.xlsx")
+    with pytest.raises(SurveyError, match="over 10,000 cells"):
+        read_table(tmp_path / "wide.xlsx", COLUMNS)
 
 
 def test_reading_a_csv_imports_nothing_heavy(saved):

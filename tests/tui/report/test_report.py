@@ -1,0 +1,60 @@
+import re
+import subprocess
+
+import numpy as np
+import pytest
+
+from acquisition import Survey
+from acquisition.tables import import_tables
+from simulators import Fault
+from tests.acquisition.office.surveys import rows_of, shot_line
+from tui.report.pages import open_pages
+
+NOTE = r"$\alpha$ <b>Süd</b> (100%) }{"
+
+
+@pytest.fixture
+def text_of(program):
+    def read(path):
+        command = [program("pdftotext"), "-layout", "-enc", "UTF-8", path, "-"]
+        return subprocess.run(command, capture_output=True, check=True).stdout.decode()
+
+    return read
+
+
+def test_the_report_has_all_that_a_party_chief_signs_for(tmp_path, timebreak, text_of):
+    depths = np.arange(1.0, 13)
+    times = np.minimum(depths, 5) / 0.5 + np.maximum(depths - 5, 0) / 1.8
+    levels = "".join(f"{depth},{time:.2f}\n" for depth, time in zip(depths, times, strict=True))
+    (tmp_path / "UH1.csv").write_text(f"Depth (m),Time (ms)\n{levels}", "ascii")
+    (tmp_path / "holes.csv").write_text("borehole,x,depth\nBH1,30,5.2\n", "ascii")
+    dead = dict.fromkeys((1, 2, 3), (Fault("dead", channels=(7,)),))
+    with shot_line(tmp_path / "north", (-15, 0, 33, 69, 84, 85), faults=dead) as survey:
+        list(import_tables(survey, [tmp_path / "UH1.csv", tmp_path / "holes.csv"]))
+        survey.edit(6, "Shot 6 misfired", status="rejected", note=NOTE)
+    assert timebreak("export", survey.folder, tmp_path / "out").status == 0
+    text = text_of(tmp_path / "out/report.pdf")
+    for words in (
+        *("Field report: north", "Party chief", "Observer's log", "Shot 6 misfired", NOTE),
+        *("Layout of line 1", "Time-distance curves", "Misfit", "Section of line 1"),
+        *("Statics of line 1", "Base of weathering: 5.0", "Borehole BH1: drilled 5.2 m"),
+        *("Shot 1, 1.sg2 at -15 m", "Shot 6, 6.sg2 at 85 m: rejected"),
+    ):
+        assert words.casefold() in text.casefold()
+    assert re.search(r"1-3 +1.sg2 and 2 more +warn +geophone 7", text)
+    layers = rows_of(tmp_path / "out/answers/uphole-layers.csv")
+    assert [float(row["velocity_m_s"]) for row in layers] == pytest.approx([500, 1800], rel=0.02)
+
+
+def test_an_empty_survey_has_a_report(tmp_path, timebreak, text_of):
+    Survey.open(tmp_path / "s", create=True).close()
+    assert timebreak("export", tmp_path / "s", tmp_path / "out").status == 0
+    assert "No record has been logged" in text_of(tmp_path / "out/report.pdf")
+
+
+def test_a_long_table_runs_on_under_its_headings(tmp_path, text_of):
+    with open_pages(tmp_path / "long.pdf", "footer") as pages:
+        pages.table({"Shot": -5, "Remarks": 20}, [(n, f"r{n}") for n in range(70)])
+    text = text_of(tmp_path / "long.pdf")
+    assert re.findall(r"\br(\d+)", text) == [str(n) for n in range(70)]
+    assert text.count("Remarks") == text.count("footer") == 3
