@@ -4,6 +4,7 @@ from drivers.errors import DriverError, FormatError, LinkError
 from drivers.reading import read
 from drivers.record import Damage, Position, Record, Trace
 from drivers.stream import Skipped, StreamDecoder
+from drivers.writing.miniseed import write_miniseed
 from drivers.writing.segy import write_segy, write_su
 from drivers.writing.trace import SegyTrace
 
@@ -19,6 +20,7 @@ __all__ = [
     "StreamDecoder",
     "Trace",
     "read",
+    "write_miniseed",
     "write_segy",
     "write_su",
 ]

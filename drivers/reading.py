@@ -14,13 +14,14 @@ from drivers.errors import DriverError, FormatError
 from drivers.formats.foreign import explain
 from drivers.formats.labels import STORAGE_LABEL_BYTES, is_volume_label, storage_label
 from drivers.formats.search import first_start
+from drivers.formats.segy.fields import TRACE_HEADER_BYTES
+from drivers.formats.segy.signature import is_text
 from drivers.record import Damage, Record
-from drivers.sources import GZIP, Block, Lookahead, file_blocks, gunzip, open_source
+from drivers.sources import FIRST_BYTES, GZIP, Block, Lookahead, file_blocks, gunzip, open_source
 from drivers.stream import NO_RECORD, PADDING, Skipped, StreamDecoder
 from drivers.tape import tape_blocks
 from drivers.writing.files import name_of
 
-_FIRST_BYTES = 4096
 # More padding than this is reported: it may be a record that was wiped.
 _USUAL_PADDING = 1 << 16
 # Skipped bytes are held until a record shows that the file is not simply foreign.
@@ -68,7 +69,7 @@ def _records(
     source = outer = Lookahead(file_blocks(file))
     if source.peek(0, len(GZIP)) == GZIP:
         source = Lookahead(gunzip(source.blocks()))
-    start = source.peek(0, _FIRST_BYTES)
+    start = source.peek(0, FIRST_BYTES)
     framed = None if first_start(start, 0, 1, final=True) else tape_blocks(source)
     tape = _Tape(decoder)
     items = tape.items(framed or source.blocks())
@@ -113,7 +114,7 @@ def _as_whole_file(
         return
     tail: list[Skipped] = []
     for item in items:
-        if not isinstance(item, Skipped) or item.cause not in (NO_RECORD, PADDING) or tail:
+        if not isinstance(item, Skipped) or not _only_trails(item, first) or tail:
             yield from (first, *tail, item)
             del first, item
             yield from items
@@ -125,6 +126,14 @@ def _as_whole_file(
         if piece.cause != PADDING:
             first.notes += (f"The last {len(piece.data):,} bytes belong to no trace.",)
     yield first
+
+
+def _only_trails(piece: Skipped, record: Record) -> bool:
+    """Whether bytes after a record are too few to be traces or a record that was lost."""
+    if piece.cause != NO_RECORD:
+        return piece.cause == PADDING
+    uncounted = record.format in ("SEG-Y", "SU") and not is_text(piece.data[:80])
+    return len(piece.data) < (TRACE_HEADER_BYTES if uncounted else len(record.raw) // 4)
 
 
 class _Tape:
@@ -143,7 +152,7 @@ class _Tape:
         waiting = b""
         for block in blocks:
             if block.data:
-                ready = self._decoder.feed(waiting)
+                ready = self._decoder.feed(waiting) if waiting else []
                 waiting = self._admit(block)
             else:
                 ready, waiting = self._decoder.finish(waiting), b""

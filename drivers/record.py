@@ -5,9 +5,12 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
+
+if TYPE_CHECKING:
+    from obspy import Stream
 
 TraceKind = Literal["seismic", "uphole", "time-break", "auxiliary"]
 
@@ -92,3 +95,13 @@ class Record:
         for trace in self.traces:
             if trace.channel is None and trace.kind == "seismic":
                 trace.channel = trace.number
+
+    def to_stream(self) -> Stream:
+        """The traces as an ObsPy `Stream`, sharing their samples.
+
+        Each starts at the shot time plus its `start`; with no date the shot is at 1970-01-01.
+        `stats.calib` gives millivolts, `stats.distance` metres, and `stats.shot` the other values.
+        """
+        from drivers.obspy_plugin import to_stream
+
+        return to_stream(self)

@@ -15,8 +15,11 @@ from drivers.errors import DriverError
 
 # A tape drive hands over one block for each read, if the read has room for it.
 _READ_BYTES = 1 << 20
+_WHOLE_FILE_BYTES = 16 << 20
 _TAPE_DEVICE = re.compile(r".*/(?:e?n?r?(?:st|sa|mt)\d+[a-z.\d]*|rmt/\w+|tape)")
 _WINDOWS_PORT = re.compile(r"(?:\\\\\.\\)?COM\d+:?", re.IGNORECASE)
+FIRST_BYTES = 4096
+"""Enough of a file to tell what it is."""
 GZIP = b"\x1f\x8b\x08"
 
 
@@ -45,9 +48,12 @@ def open_source(path: str | os.PathLike[str]) -> BinaryIO:
 def file_blocks(file: BinaryIO) -> Iterator[bytes]:
     """All that a file holds. On tape an empty read is a file mark, and two end the data."""
     read, marked = getattr(file, "read1", file.read), False
+    known = _size_of(file)
+    # A file of a usual size is read at one go, which saves copying it.
+    size = known if 0 < known <= _WHOLE_FILE_BYTES else _READ_BYTES
     while True:
         try:
-            data = read(_READ_BYTES)
+            data = read(size)
         except OSError as error:
             if marked and error.errno in (errno.EIO, errno.ENOSPC):
                 return  # Blank tape after a single mark.
@@ -58,9 +64,18 @@ def file_blocks(file: BinaryIO) -> Iterator[bytes]:
             yield b""
         if data:
             yield data
-        elif marked:
+        elif marked or known:
             return
-        marked = not data
+        marked, size = not data, FIRST_BYTES if len(data) == known > 0 else _READ_BYTES
+
+
+def _size_of(file: BinaryIO) -> int:
+    """The size of a file on disk; zero for anything else."""
+    try:
+        status = os.fstat(file.fileno())
+    except (OSError, AttributeError):
+        return 0
+    return status.st_size if stat.S_ISREG(status.st_mode) else 0
 
 
 def gunzip(pieces: Iterator[Block]) -> Iterator[bytes]:

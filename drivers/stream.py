@@ -13,7 +13,7 @@ from drivers.formats.search import FORMATS, Start, first_start, format_due
 from drivers.formats.segy.fields import TRACE_HEADER_BYTES
 from drivers.formats.segy.sequel import Sequel
 from drivers.formats.segy.signature import HEADER_BYTES, SU, is_text
-from drivers.formats.window import Overrides, Overrun, Short, Waiting, Window, is_padding
+from drivers.formats.window import Bytes, Overrides, Overrun, Short, Waiting, Window, is_padding
 from drivers.record import Record
 
 # Endless noise is handed over in pieces of this size, which keeps memory flat.
@@ -63,8 +63,7 @@ class StreamDecoder:
             raise FormatError(f"The sign of the delay must be 1 or -1, not {delay_sign!r}.")
         self._overrides = Overrides(interval, delay_sign)
         self._absolute = absolute
-        self._buffer = bytearray()
-        self._window = Window(self._buffer)
+        self._window = Window(bytearray())
         self._offset = 0
         """Offset in the stream of the buffer's first byte."""
         self._stray = bytearray()
@@ -81,13 +80,13 @@ class StreamDecoder:
         if not self._arriving:
             return None
         promised = self._window.promised
-        received = len(self._buffer)
+        received = len(self._window.data)
         return received, promised if promised and promised >= received else None
 
     def feed(self, data: bytes) -> list[Record | Skipped]:
         """Take the next bytes, and return whatever they complete."""
-        self._buffer += data
-        return self._advance() if len(self._buffer) >= self._needed else []
+        self._buffer().extend(data)
+        return self._advance() if len(self._window.data) >= self._needed else []
 
     def idle(self) -> list[Record | Skipped]:
         """The line is quiet: return what was held back. A half-sent record goes on waiting."""
@@ -98,8 +97,17 @@ class StreamDecoder:
 
         The decoder can be fed again.
         """
-        self._buffer += data
+        if self._window.data or not isinstance(data, bytes):
+            self._buffer().extend(data)
+        else:
+            self._window.data = data  # A whole file is decoded where it lies.
         return self._advance(ended=True)
+
+    def _buffer(self) -> bytearray:
+        """The bytes received, in a form that can be changed."""
+        if not isinstance(self._window.data, bytearray):
+            self._window.data = bytearray(self._window.data)
+        return self._window.data
 
     def _advance(self, *, quiet: bool = False, ended: bool = False) -> list[Record | Skipped]:
         self._window.quiet, self._window.ended = quiet, ended
@@ -113,7 +121,7 @@ class StreamDecoder:
         """The decoder's whole life. It yields the length of buffer that it waits for."""
         due = True
         while True:
-            while not self._buffer:
+            while not self._window.data:
                 yield 1
             found = (yield from self._at_boundary()) if due else None
             found = found or (yield from self._search())
@@ -121,12 +129,12 @@ class StreamDecoder:
 
     def _at_boundary(self) -> Waiting[tuple[Format, bytes] | None]:
         """The format that begins here, and any file header that it shares with the last shot."""
-        window, data, sequel = self._window, self._buffer, self._sequel
+        window, data, sequel = self._window, self._window.data, self._sequel
         while True:
             try:
-                if sequel and (len(data) >= TRACE_HEADER_BYTES or not window.ended):
-                    if sequel.begins(data):
-                        return sequel.format, sequel.header
+                may_follow = len(data) >= TRACE_HEADER_BYTES or not window.ended
+                if sequel and may_follow and sequel.begins(data):
+                    return sequel.format, sequel.header
                 found = format_due(data, final=window.ended)
                 return (found, b"") if found else None
             except Short:
@@ -137,10 +145,10 @@ class StreamDecoder:
 
     def _search(self) -> Waiting[tuple[Format, bytes] | None]:
         """Set bytes aside until a record begins. None if they end or pause first."""
-        window, data = self._window, self._buffer
+        window = self._window
         if window.ended and self._stray_cause is None and not self._stray:
-            self._stray_cause = _cut_off_start(data)
-        while data or not (window.ended or window.quiet):
+            self._stray_cause = _cut_off_start(window.data)
+        while (data := self._buffer()) or not (window.ended or window.quiet):
             high = min(len(data), _STRAY_PIECE)
             start, header = self._next_start(high, window.ended)
             if start and start[1] is None and window.quiet:
@@ -158,9 +166,9 @@ class StreamDecoder:
         return None
 
     def _next_start(self, high: int, final: bool) -> tuple[Start | None, bytes]:
-        start = first_start(self._buffer, 0, high, final=final)
+        start = first_start(self._window.data, 0, high, final=final)
         if self._sequel:
-            further = self._sequel.find(self._buffer, start[0] if start else high, final)
+            further = self._sequel.find(self._window.data, start[0] if start else high, final)
             if further:
                 return further, self._sequel.header
         return start, b""
@@ -168,7 +176,8 @@ class StreamDecoder:
     def _deliver(self, found: Format, shared: bytes) -> Waiting[bool]:
         """Decode one record. Returns whether its end is known, so that another is due."""
         self._report_stray()
-        self._buffer[:0] = shared
+        if shared:
+            self._buffer()[:0] = shared
         self._offset -= len(shared)
         self._window.promised, self._window.sound = None, max(len(shared), 1)
         self._arriving = True
@@ -213,13 +222,16 @@ class StreamDecoder:
             window = Window(self._window.first(end), ended=True, sound=sound)
 
     def _drop(self, size: int) -> None:
-        del self._buffer[:size]
+        if size == len(self._window.data) and isinstance(self._window.data, bytes):
+            self._window.data = bytearray()
+        else:
+            del self._buffer()[:size]
         self._offset += size
 
     def _set_aside(self, size: int) -> None:
         while size:
             part = min(size, _STRAY_PIECE - len(self._stray))
-            self._stray += self._buffer[:part]
+            self._stray += self._window.data[:part]
             self._drop(part)
             size -= part
             if len(self._stray) == _STRAY_PIECE:
@@ -249,7 +261,7 @@ def _watch(window: Window, decoding: Waiting[Record]) -> Waiting[Record]:
         yield min(needed, searched + _TRUSTED_BYTES)
 
 
-def _may_have_stalled(data: bytearray) -> bool:
+def _may_have_stalled(data: Bytes) -> bool:
     """Whether bytes that end in a pause could be the first part of a record."""
     if first_start(data, 0, len(data), final=True):
         return False
@@ -266,7 +278,7 @@ def _may_have_stalled(data: bytearray) -> bool:
     return False
 
 
-def _cut_off_start(data: bytearray) -> str | None:
+def _cut_off_start(data: Bytes) -> str | None:
     """Say so if the bytes open like a record and end before that can be confirmed."""
     for found in FORMATS:
         if 0 in found.openings(data, 0, 1) and not is_padding(data[:16]) and found.name != "Bison":

@@ -9,11 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drivers.sources import Block, Lookahead
+from drivers.formats.search import first_start
+from drivers.sources import FIRST_BYTES, Block, Lookahead
 
 _LONGEST_BLOCK = (1 << 24) - 1
 # Drives take anything shorter for noise.
 _SHORTEST_BLOCK = 14
+_SHORTEST_HEADER = 32
+# Beyond the header fields of any format, two lengths do not agree by chance.
+_UNLIKELY = 288
 # How far one search for intact framing looks.
 _REACH = 1 << 20
 _READ_WITH_ERRORS = "the tape drive read a block with errors"
@@ -43,8 +47,9 @@ class _Framing(ABC):
     def regain(self, source: Lookahead) -> int | None:
         """How far ahead the next intact frame is, if one is within reach."""
 
-    def holds(self, source: Lookahead, at: int, shortest: int) -> bool:
+    def holds(self, source: Lookahead) -> bool:
         """Whether a block and then another frame, or the end, follow any file marks here."""
+        at = 0
         for _ in range(8):
             frame = self.frame(source, at)
             if frame is None:
@@ -52,7 +57,7 @@ class _Framing(ABC):
             at = frame.end
             if length := frame.data_end - frame.data:
                 follows = self.frame(source, at) or not source.peek(at, 1)
-                return length >= shortest and (bool(follows) or length >= 256 + shortest)
+                return length >= _SHORTEST_HEADER and (bool(follows) or length >= _UNLIKELY)
         return False
 
 
@@ -100,6 +105,8 @@ class _Tif(_Framing):
         self.before = self.marker.size
         self.slip = 0
         """Bytes that the image has gained since it was written."""
+        self.regained = (0, 0)
+        """Where the framing is intact again, and the slip from there on."""
 
     def _marker(self, source: Lookahead, at: int) -> tuple[int, int, int] | None:
         raw = source.peek(at, self.before)
@@ -112,6 +119,8 @@ class _Tif(_Framing):
         if (marker := self._marker(source, at)) is None:
             return None
         kind, last, following = marker
+        if source.offset + at == self.regained[0]:
+            self.slip = self.regained[1]
         own = source.offset + at - self.slip
         length = following - own - self.before
         if last > own or not 0 <= length <= (0 if kind else _LONGEST_BLOCK):
@@ -136,7 +145,7 @@ class _Tif(_Framing):
         for index, at in enumerate(places):
             for later in places[index + 1 : index + 17] if 0 < at < _REACH else ():
                 if int(following[at]) - int(last[later]) == later - at >= self.before:
-                    self.slip = source.offset + at - int(last[later])
+                    self.regained = source.offset + at, source.offset + at - int(last[later])
                     return at
         return None
 
@@ -149,8 +158,14 @@ def _words(data: bytes, word: str) -> np.ndarray:
 
 def tape_blocks(source: Lookahead) -> Iterator[Block] | None:
     """The blocks of a tape image, or None if the bytes are not one."""
-    for framing in (_Tif(b"TIF8", "Q"), _Tif(b"", "I"), _Simh()):
-        if framing.holds(source, 0, shortest=32):
+    framings = (_Tif(b"TIF8", "Q"), _Tif(b"", "I"), _Simh())
+    for framing in framings:
+        if framing.holds(source):
+            return _blocks(source, framing)
+    for framing in framings:
+        # The first frames may be the broken ones.
+        inside = source.peek(framing.before, FIRST_BYTES)
+        if first_start(inside, 0, 1, final=True) and framing.regain(source):
             return _blocks(source, framing)
     return None
 

@@ -1,5 +1,7 @@
 """Dates as recorders write them, in any order and in the language of the recorder's PC."""
 
+# ruff: noqa: RUF001
+
 from __future__ import annotations
 
 import re

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import re
 
-_FORMATS = "Timebreak reads SEG-2, SEG-D, SEG-Y, SU and Bison records, and tape images of them"
+_FORMATS = "Give a SEG-2, SEG-D, SEG-Y, SU or Bison file, or a tape image"
 _UNPACK = "Unpack it first"
 _KINDS = (
-    (rb"PK\x03\x04", "a zip archive or an office document", f"{_FORMATS}; unpack archives first"),
+    (rb"PK\x03\x04", "a zip archive or an office document", "If it holds records, unpack it first"),
     (rb"7z\xbc\xaf|Rar!|BZh\d|\xfd7zXZ", "an archive", _UNPACK),
     (rb"%PDF", "a PDF document", _FORMATS),
     (rb"\x89PNG|\xff\xd8\xff|GIF8", "a picture", _FORMATS),

@@ -17,12 +17,16 @@ class Codec:
     """From an array of bytes to the values."""
     group: int = 1
     full_scale: float | None = None
+    words: tuple[np.dtype, np.dtype] | None = None
+    """The stored and the native type, where numpy knows the format."""
 
     def length(self, count: int) -> int:
         """Bytes taken by `count` samples."""
         return -(-count // self.group) * self.size
 
     def decode(self, raw: bytes, offset: int, count: int) -> np.ndarray:
+        if self.words:
+            return np.frombuffer(raw, self.words[0], count, offset).astype(self.words[1])
         return self.convert(np.frombuffer(raw, np.uint8, self.length(count), offset))[:count]
 
 
@@ -31,7 +35,13 @@ def plain(word: str) -> Codec:
     stored = np.dtype(word)
     native = stored.newbyteorder("=")
     full_scale = float(np.iinfo(native).max) if stored.kind == "i" else None
-    return Codec(stored.itemsize, lambda data: data.view(stored).astype(native), 1, full_scale)
+    return Codec(
+        stored.itemsize,
+        lambda data: data.view(stored).astype(native),
+        1,
+        full_scale,
+        (stored, native),
+    )
 
 
 def int24(order: str) -> Codec:

@@ -97,6 +97,8 @@ def ensure_alone(window: Window, end: int, own: Format | None = None) -> Waiting
     Give `own` at the end of a record, which is then held back only if its last bytes could be
     the first of another. A pause in the sending settles that they are not.
     """
+    if own and window.ended and end == len(window.data) == window.promised:
+        return  # The bytes end exactly where the headers said they would.
     while window.sound < end:
         final = window.ended or window.quiet
         start = first_start(window.data, window.sound, end, final=final, after=own)

@@ -14,7 +14,7 @@ from typing import Any
 from drivers.errors import FormatError
 from drivers.formats.format import Format
 from drivers.formats.limits import check_claim
-from drivers.formats.search import ensure_alone
+from drivers.formats.search import ensure_alone, record_begins
 from drivers.formats.window import Short, Waiting, Window, is_padding
 from drivers.record import Damage
 
@@ -53,6 +53,8 @@ class Layout(ABC):
     marker: re.Pattern[bytes]
     """Matches in every trace header, `marker_offset` bytes from its start."""
     marker_offset: int = 0
+    trailer: int = 0
+    """Bytes of the record that follow its last trace."""
 
     @abstractmethod
     def span(self, at: int, previous: Span | None, hunted: bool) -> Waiting[Span | None]:
@@ -68,6 +70,10 @@ class Layout(ABC):
     @abstractmethod
     def in_step(self, previous: Span, at: int) -> bool:
         """Whether a header at `at` shows that no byte was lost or added since `previous`."""
+
+    def remnant(self, previous: Span, stop: int) -> int | None:
+        """Where, before `stop`, what is left of the next trace's header begins."""
+        return None
 
 
 @dataclass
@@ -126,7 +132,7 @@ def walk_traces(window: Window, layout: Layout) -> Waiting[Walk]:
             return (yield from _cut_off(window, walk))
         walk.spans.append(span)
         walk.end, previous, at = span.end, span, layout.after(span)
-    yield from ensure_alone(window, walk.end, layout.format)
+    yield from ensure_alone(window, walk.end, None if layout.trailer else layout.format)
     return walk
 
 
@@ -150,9 +156,15 @@ def _recover(
     previous = walk.spans[-1] if walk.spans else None
     span, stop = yield from _hunt(window, layout, previous, at)
     in_step = previous is not None and layout.in_step(previous, stop)
-    if span is None and layout.count is None and previous and stop >= at:
-        if not in_step or is_padding(window.data[at:stop]):
+    if span is None and layout.count is None:
+        complete = window.promised is None or at >= window.promised
+        foreign = (complete and not in_step) or is_padding(window.data[at:stop])
+        if previous and (remnant := layout.remnant(previous, stop)) is not None:
+            in_step = remnant == at
+        elif previous and stop >= at and foreign:
             return None
+    elif span is None and in_step:
+        in_step = yield from _stops_at(window, stop + layout.trailer)
     walk.end = stop
     if previous is None or in_step:
         walk.breaks.append((at, cause))
@@ -161,6 +173,13 @@ def _recover(
         slip = "bytes are missing" if stop < at else "bytes were lost, added or overwritten"
         walk.breaks.append((previous.start, f"{slip} in the trace that starts"))
     return span
+
+
+def _stops_at(window: Window, end: int) -> Waiting[bool]:
+    """Whether the bytes end here, or another record takes over."""
+    if not (yield from window.wait(end + 1, unless_quiet=True)):
+        return len(window.data) == end
+    return (yield from record_begins(window, end))
 
 
 def _hunt(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection
-from typing import NamedTuple
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,7 +15,8 @@ LARGEST = 32_767
 _ROUND_INTERVALS = [us for us in range(1, 1001) if 1_000_000 % us == 0]
 
 
-class Extent(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class Extent:
     """A trace's sampling. Its first sample comes `lead` seconds after the axis begins."""
 
     interval: float
@@ -29,7 +30,8 @@ class Extent(NamedTuple):
         return not self.lead and math.isclose(self.interval, interval, rel_tol=1e-7)
 
 
-class Axis(NamedTuple):
+@dataclass(frozen=True)
+class Axis:
     microseconds: int
     count: int
 
@@ -49,7 +51,7 @@ def common_axis(extents: Collection[Extent], notes: list[str]) -> Axis:
     choices = [round(finest)]
     if not math.isclose(finest, choices[0], rel_tol=1e-7):
         whole = math.floor(finest)
-        choices = [us for us in _ROUND_INTERVALS if 0.75 * finest < us < finest][-1:] + [whole]
+        choices = [*[us for us in _ROUND_INTERVALS if 0.75 * finest < us < finest][-1:], whole]
     axes = [Axis(us, max(_count(extent, us / 1e6) for extent in extents)) for us in choices]
     axis = next((axis for axis in axes if axis.count <= LARGEST), axes[-1])
     if axis.count > LARGEST:
@@ -59,7 +61,7 @@ def common_axis(extents: Collection[Extent], notes: list[str]) -> Axis:
             f"{math.floor(LARGEST * axis.microseconds / 1000)} ms ('timebreak convert --length'), "
             "or convert to miniSEED"
         )
-    others = sorted({e.interval for e in extents if not e._replace(lead=0).is_on(axis.interval)})
+    others = sorted({e.interval for e in extents if not replace(e, lead=0).is_on(axis.interval)})
     if others:
         stated = ", ".join(f"{interval * 1e6:.6g}" for interval in others)
         notes.append(

@@ -106,7 +106,7 @@ def pack_headers(
         "offsets": [byte - 1 for byte, _ in table.values()],
         "itemsize": fields.TRACE_HEADER_BYTES,
     }
-    headers = np.zeros(len(rows), np.dtype(layout))  # type: ignore[call-overload]
+    headers: np.ndarray = np.zeros(len(rows), np.dtype(layout))  # type: ignore[call-overload]
     columns = {name: np.array([row.get(name, 0) for row in rows], float) for name in table}
     for name, column in columns.items():
         _check(name, column, table, rows)

@@ -14,7 +14,7 @@ from drivers.formats import samples
 from drivers.formats.bison.signature import BISON, NAME_BYTES
 from drivers.formats.dates import full_year
 from drivers.formats.limits import check_claim
-from drivers.formats.search import ensure_alone
+from drivers.formats.search import ensure_alone, first_start
 from drivers.formats.walk import Span, Walk
 from drivers.formats.window import Bytes, Overrides, Overrun, Short, Waiting, Window
 from drivers.record import Record, Trace
@@ -111,7 +111,9 @@ def _walk(window: Window, start: int, length: int) -> Waiting[Walk]:
     except Overrun as overrun:
         # A last sample that reads as text is no part of the next record's short file number.
         overlap = window.data[overrun.offset : walk.end]
-        if not whole or len(overlap) >= NAME_BYTES or overlap.replace(b" ", b"0").isdigit():
+        numbered = len(overlap) >= NAME_BYTES or overlap.replace(b" ", b"0").isdigit()
+        found = first_start(window.data, overrun.offset, overrun.offset + 1, final=True)
+        if not whole or numbered or found != (overrun.offset, BISON):
             raise
     for number, at in enumerate(range(start, walk.end - length + 1, length), 1):
         walk.spans.append(Span(at, at, at + length, number, None))

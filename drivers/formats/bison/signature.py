@@ -9,8 +9,8 @@ from drivers.formats.format import OPENING_BYTES, Format, matches
 from drivers.formats.window import Bytes, Short
 
 NAME_BYTES = 6
-_LEAD = re.compile(rb"(?:[^\r\n]{0,120}\r\n){4} {0,8}BISON-2")
-_PART = re.compile(rb"(?:[^\r\n]{0,120}\r\n){0,4}[^\r\n]{0,120}\r?")
+_LEAD = re.compile(rb"(?:[^\x01-\x08\n-\x1f]{0,120}\r\n){4} {0,8}BISON-2")
+_PART = re.compile(rb"(?:[^\x01-\x08\n-\x1f]{0,120}\r\n){0,4}[^\x01-\x08\n-\x1f]{0,120}\r?")
 _line_ends = matches(rb"\r\n(?=[ -~\r\n\x00\x80-\xff]{8})")
 
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 import struct
 from bisect import bisect_left
+from dataclasses import dataclass
 from functools import cache
-from typing import NamedTuple
 
 import numpy as np
 
@@ -21,7 +21,8 @@ from drivers.formats.window import Overrides, Short, Waiting, Window, take
 from drivers.record import Damage, Record
 
 
-class _Descriptor(NamedTuple):
+@dataclass(slots=True)
+class _Descriptor:
     count: int
     size: int
     """Bytes in the data block, which may be more than the samples take."""
@@ -52,10 +53,10 @@ class _Seg2Layout(Layout):
 
     def __init__(self, window: Window) -> None:
         self.window = window
-        self.order = order = BYTE_ORDER[bytes(window.data[:2])]
-        self.table_bytes, count = struct.unpack_from(order + "2H", window.data, 4)
+        self.order = order = BYTE_ORDER[bytes(take(window.data, 0, 2))]
+        self.table_bytes, count = struct.unpack(order + "2H", take(window.data, 4, 4))
         self.count: int = count
-        table = struct.unpack_from(f"{order}{count}I", window.data, BLOCK_BYTES)
+        table = struct.unpack(f"{order}{count}I", take(window.data, BLOCK_BYTES, 4 * count))
         self.numbers = {
             pointer: number
             for number, pointer in enumerate(table, 1)
@@ -69,6 +70,8 @@ class _Seg2Layout(Layout):
         """Bytes added (or, if negative, lost) so far."""
         self.padded = False
         """Data blocks are longer than their samples, as their size field says."""
+        self.base: int | None = None
+        """A trace's CHANNEL_NUMBER, less its index."""
         self.moved = -1
         """Offset of the last trace that was found out of place."""
         self._promise(self.pointers[-1] - self.pointers[-2] if len(self.pointers) > 1 else 0)
@@ -96,7 +99,8 @@ class _Seg2Layout(Layout):
                 f"trace {number} claims {count:,} samples, "
                 f"beyond the limit of {MAX_RECORD_BYTES:,} bytes a record,"
             )
-        if hunted and not length <= size < length + BLOCK_BYTES and at not in self.numbers:
+        pointed_at = at in self.numbers and length <= size
+        if hunted and not length <= size < length + BLOCK_BYTES and not pointed_at:
             raise BadTrace
         if not hunted and not self._fits(index, block + length):
             raise BadTrace(f"trace {number} claims more samples than there is room for")
@@ -106,9 +110,12 @@ class _Seg2Layout(Layout):
         if not (yield from window.wait(at + block)):
             raise Short(at + block)
         strings = self.strings.read(bytes(window.data[at + BLOCK_BYTES : at + block]))
-        step = _channel_step(previous, strings)
+        channel = _channel(strings)
+        step = None if channel is None or self.base is None else channel - self.base - index + 1
         if hunted:
             index = self._regain(at, index, step)
+        elif channel is not None:
+            self.base = channel - index
         self.padded |= size > length and self._fits(index, block + size, True)
         if index == len(self.pointers) - 1:
             self._promise(block + length)
@@ -158,13 +165,12 @@ class _Seg2Layout(Layout):
         if at == self.moved:
             return False
         last_two = previous.header.index == len(self.pointers) - 2
-        return at - self.slip in self.numbers or (last_two and at >= self.pointers[-1] + self.slip)
+        return at - self.slip in self.numbers or (last_two and at == self.window.promised)
 
 
-def _channel_step(previous: Span | None, strings: dict[str, str]) -> int | None:
+def _channel(strings: dict[str, str]) -> int | None:
     try:
-        before = previous.header.strings if previous else {}
-        return int(strings["CHANNEL_NUMBER"]) - int(before["CHANNEL_NUMBER"])
+        return int(strings["CHANNEL_NUMBER"])
     except (KeyError, ValueError):
         return None
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections import Counter
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -11,7 +12,7 @@ import numpy as np
 
 from drivers.errors import FormatError
 from drivers.formats.dates import parse_time
-from drivers.formats.intervals import true_interval
+from drivers.formats.intervals import doubts, true_interval
 from drivers.formats.seg2.strings import UNPARSED
 from drivers.formats.window import Overrides
 from drivers.record import Position, Record, Trace, TraceKind
@@ -44,6 +45,8 @@ class StoredTrace(NamedTuple):
 @lru_cache(maxsize=4096)
 def _numbers(text: str) -> tuple[float, ...]:
     """The numbers on the last line of a value, with a decimal point or comma."""
+    if text.isdecimal() and len(text) < 16:
+        return (float(text),)
     text = text.rpartition("\n")[2]
     if _DECIMAL_COMMA.fullmatch(text):
         text = text.replace(",", ".")
@@ -123,6 +126,7 @@ def _intervals(
     usual = _interval(strings) or next(filter(None, stated), None)
     if usual is None:
         raise FormatError("no trace has a usable SAMPLE_INTERVAL; give the interval yourself")
+    notes += doubts(usual)
     if None in stated and any(stated):
         notes.append(f"Traces with no SAMPLE_INTERVAL were given the others' {usual:g} s.")
     return [interval or usual for interval in stated]
@@ -186,13 +190,17 @@ def _place(record: Record, first: dict[str, str], summit_x: bool, notes: list[st
 
 
 def _counts(record: Record, receivers: list[tuple[float, ...]]) -> bool:
-    """Whether the locations only step with the station or channel numbers."""
-    gaps = {
-        location[0] - (trace.receiver_point or trace.number or 0)
+    """Whether the locations only step with the station or channel numbers, up or down.
+
+    A unit that was moved in the spread may keep its old number, so most of them decide.
+    """
+    pairs = [
+        (location[0], trace.receiver_point or trace.number or 0)
         for trace, location in zip(record.traces, receivers, strict=True)
         if location
-    }
-    return len(gaps) <= 1
+    ]
+    gaps = Counter((sign, x - sign * number) for x, number in pairs for sign in (1, -1))
+    return not pairs or 2 * max(gaps.values()) > len(pairs)
 
 
 def _position(location: tuple[float, ...], scale: float) -> Position | None:

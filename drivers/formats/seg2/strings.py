@@ -8,6 +8,7 @@ UNPARSED = "UNPARSED"
 """The key under which bytes that are not laid out as the standard says are kept, in hex."""
 
 _KEYWORD = re.compile(r"[A-Za-z][\w.\-/#]*", re.ASCII)
+_USUAL_STRING = re.compile(r"([A-Z_]++) ++([ -~]*+)\0*+")
 _LOOSE_STRING = re.compile(rb"([A-Z][A-Z_]{3,40})[ \t=:]+([ -~]*)")
 _BLANKS = "\0 \t\r\n"
 
@@ -23,28 +24,32 @@ class StringReader:
     def read(self, block: bytes) -> dict[str, str]:
         """Keywords and their text. The values of a repeated keyword are joined as lines."""
         strings: dict[str, str] = {}
-        at, end, known = 0, len(block), self._known
+        at, end, known = 0, len(block) - 2, self._known.get
         high, low = self._high, self._low
-        while at + 2 < end:
-            size = block[at + high] << 8 | block[at + low]
-            item = block[at + 2 : at + size]
-            pair = known.get(item) or self._split(item)
-            if pair is None or at + size > end + 2:
-                if size:
+        while at < end:
+            after = at + (block[at + high] << 8 | block[at + low])
+            item = block[at + 2 : after]
+            pair = known(item) or self._split(item)
+            if pair is None or after > end + 4:
+                if after > at:
                     _salvage(block[at:], strings)
                 elif not strings:
                     _salvage(block, strings)
                 break
             keyword, value = pair
-            if keyword:
-                strings[keyword] = f"{strings[keyword]}\n{value}" if keyword in strings else value
-            at += size
+            strings[keyword] = f"{strings[keyword]}\n{value}" if keyword in strings else value
+            at = after
+        strings.pop("", None)
         return strings
 
     def _split(self, item: bytes) -> tuple[str, str] | None:
         if not item:
             return None
-        text = _text(item.removesuffix(self._terminator)).strip(_BLANKS)
+        bare = item.removesuffix(self._terminator)
+        if usual := _USUAL_STRING.fullmatch(bare.decode("latin-1")):
+            pair = self._known[item] = usual[1], usual[2].rstrip()
+            return pair
+        text = _text(bare).strip(_BLANKS)
         text, _, beyond = text.partition("\0")
         keyword = _KEYWORD.match(text)
         if (text and not keyword) or _LOOSE_STRING.search(beyond.encode()):

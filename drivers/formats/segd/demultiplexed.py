@@ -28,7 +28,7 @@ _WITNESSES = 4
 class _Head(NamedTuple):
     channel_set: ChannelSet
     trace_number: int | None
-    count: int
+    samples: int
 
 
 class _TraceLayout(Layout):
@@ -36,7 +36,7 @@ class _TraceLayout(Layout):
 
     def __init__(self, window: Window, header: Header) -> None:
         self.window, self.header = window, header
-        self.first = header.size
+        self.first, self.trailer = header.size, header.trailer_bytes
         self.count: int = header.channels
         self.sets: dict[tuple[int | None, int | None], ChannelSet] = {}
         for channel_set in reversed(header.sets):
@@ -101,8 +101,9 @@ class _TraceLayout(Layout):
             self.head_bytes = size
             check_claim(channel_set.channels * (end - at))
             self._promise(end, number or expected)
+        follows = number == expected > 1 and (same_set or window.data[at + 3] > 0)
         head = _Head(channel_set, trace_number, count)
-        return Span(at, at + size, end, number or expected, head, number == expected > 1)
+        return Span(at, at + size, end, number or expected, head, follows)
 
     def _set_at(self, at: int, expected: int, *, trusting: bool = False) -> ChannelSet:
         """The channel set that the header at `at` names."""
@@ -157,11 +158,12 @@ class _TraceLayout(Layout):
         implied = {usual} if usual else {channel_set.samples, channel_set.samples + 1}
         if stated in implied:
             return stated
-        for count in sorted({stated, *(n for n in implied if usual or 1 < n < stated)}):
+        last = self.found + 1 >= self.count
+        if last and not usual:
+            return stated
+        for count in sorted({stated, *implied} - {0, 1}):
             end = data + self.header.codec.length(count)
-            if not usual and count == stated:
-                break
-            yield from window.wait(end + _TRACE_HEADER, unless_quiet=self.found + 1 >= self.count)
+            yield from window.wait(end + _TRACE_HEADER, unless_quiet=last or count > stated)
             if self._is_header(end) or len(window.data) == end + self.header.trailer_bytes:
                 return count
             if (yield from record_begins(window, end + self.header.trailer_bytes)):
@@ -251,7 +253,7 @@ class _TraceLayout(Layout):
 
 
 def walk_demultiplexed(window: Window, header: Header) -> Waiting[Walk]:
-    """Find the traces. A whole record's are numbered in file order, whatever they call themselves."""
+    """Find the traces. A whole record's are numbered in file order, whatever they say."""
     walk = yield from walk_traces(window, _TraceLayout(window, header))
     if len(walk.spans) == header.channels:
         for number, span in enumerate(walk.spans, 1):

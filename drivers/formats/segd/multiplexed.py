@@ -78,15 +78,16 @@ def walk_scans(window: Window, header: Header) -> Waiting[Scans]:
         at, place = at + scans.size, place + 1
     scans.end = at
     # The descriptors give the length in steps of 2 ms, so a few scans may fairly be absent.
-    begun = (
-        window.data[at : at + 3] == _START and window.ended and len(window.data) < at + scans.size
-    )
-    if begun or place + max(int(0.002 / interval) - 1, 0) < promised:
-        scans.end = len(window.data) if window.ended and len(window.data) < at + scans.size else at
+    rest = window.data[at : at + scans.size]
+    cut = window.ended and len(rest) < scans.size
+    if (cut and rest and _START.startswith(rest[:3])) or (
+        place + max(int(0.002 / interval) - 1, 0) < promised
+    ):
+        scans.end = len(window.data) if cut else at
         lost = f"every trace ends after {place} of {max(promised, place + 1)} scans"
         scans.damage.append(Damage(scans.end, "the record is cut off", lost))
     window.sound = max(window.sound, scans.offsets[-1] + 1 if scans.offsets else 1)
-    yield from ensure_alone(window, scans.end, SEGD)
+    yield from ensure_alone(window, scans.end, None if scans.damage else SEGD)
     if not scans.offsets:
         raise FormatError(f"no whole scan follows the header, which ends at byte {header.size}")
     return scans
@@ -106,8 +107,9 @@ def _regain(
     most = min(promised - place, (at + _MOST_FILLED) // scans.size - filled)
     for match in _SCAN.finditer(window.data, last + 1, another[0] if another else limit):
         found = match.start()
-        ticks = (_clock(window, found) - _clock(window, last)) % _CLOCK_WRAP
-        steps = ticks / (interval * _TICKS_PER_SECOND)
+        # The last scan may hold the damage, so the clock is compared with the one before it.
+        ticks = (_clock(window, found) - _clock(window, scans.offsets[-2:][0])) % _CLOCK_WRAP
+        steps = ticks / (interval * _TICKS_PER_SECOND) - (place - scans.places[-2:][0])
         if 1 <= round(steps) <= most and abs(steps - round(steps)) < 0.1:
             first_lost = place + 1
             if found - last != round(steps) * scans.size:
@@ -163,7 +165,8 @@ def _values(
     values = values.reshape(len(words), channel_set.subscans, -1)[:, :, : channel_set.channels]
     if places[-1] >= len(places):
         spread = np.full((places[-1] + 1, *values.shape[1:]), np.nan)
-        spread[places] = values
+        with np.errstate(invalid="ignore"):
+            spread[places] = values
         values = spread
     return np.ascontiguousarray(values.reshape(-1, channel_set.channels).T)
 

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import re
+import struct
 from dataclasses import dataclass, field
 from typing import Any
 
 from drivers.errors import FormatError
 from drivers.formats.dates import from_day_of_year
 from drivers.formats.format import Format
+from drivers.formats.intervals import doubts
 from drivers.formats.limits import MAX_RECORD_BYTES
 from drivers.formats.samples import Codec
 from drivers.formats.search import record_begins
@@ -75,6 +77,8 @@ class _ShotLayout(Layout):
         if hunted and not (yield from self._borne_out(end, count, head, previous)):
             raise BadTrace
         if previous and self.opening and _begins_a_shot(head, previous, self.opening):
+            if (yield from self._interrupts(end + self.header.codec.length(count), head)):
+                raise BadTrace("a trace header is unreadable")
             self.announced = not hunted
             return None
         size = end - at + self.header.codec.length(count)
@@ -113,12 +117,24 @@ class _ShotLayout(Layout):
         following = self.window.data[after : after + COUNTS.stop][COUNTS]
         return len(self.window.data) == after or bool(self.marker.match(following))
 
+    def _interrupts(self, after: int, head: dict[str, int]) -> Waiting[bool]:
+        """Whether a header's new record number is only damage, because the shot then goes on."""
+        own = self.opening.header["field_record"] if self.opening else 0
+        if head["field_record"] == own:
+            return False
+        if not (yield from self.window.wait(after + fields.TRACE_HEADER_BYTES, unless_quiet=True)):
+            return False
+        following = fields.unpack(self.table, self.header.order, self.window.data, after)
+        return following["field_record"] == own and following["channel"] > 2
+
     def _is_not_ours(self, part: bytes | bytearray, previous: Span) -> bool:
         """Whether the last few bytes are something other than a cut-off trace of this shot."""
-        number = self.window.data[previous.start : previous.data][_RECORD_NUMBER]
-        if len(part) >= _RECORD_NUMBER.stop and part[_RECORD_NUMBER] != number:
-            return True
-        return is_padding(part) and (len(part) >= _RECORD_NUMBER.stop or any(part))
+        last = self.window.data[previous.start : previous.data]
+        if len(part) >= _RECORD_NUMBER.stop:
+            return part[_RECORD_NUMBER] != last[_RECORD_NUMBER] or is_padding(part)
+        sequence = (previous.header["sequence_in_line"] + 1) % 2**32
+        expected = struct.pack(self.header.order + "I", sequence)
+        return part[:4] not in (expected[: len(part)], last[:4][: len(part)])
 
     def _count(self, at: int, head: dict[str, int], counts: bytes) -> Waiting[int]:
         """Samples in this trace. Where the file's and the trace's counts differ, look ahead."""
@@ -143,12 +159,19 @@ class _ShotLayout(Layout):
             following = window.data[after : after + COUNTS.stop]
             if len(window.data) == after or (yield from record_begins(window, after)):
                 return count
-            if len(following) == COUNTS.stop and is_trace_header(following, self.header.order):
-                if following[COUNTS] == counts or following[COUNTS][2:] == counts[2:] != b"\0\0":
-                    return count
+            if len(following) < COUNTS.stop or not is_trace_header(following, self.header.order):
+                continue
+            if following[COUNTS] == counts or following[COUNTS][2:] == counts[2:] != b"\0\0":
+                return count
         if self.opening:
             raise unreadable
         return usual
+
+    def remnant(self, previous: Span, stop: int) -> int | None:
+        record, channel = previous.header["field_record"], previous.header["channel"] + 1
+        numbers = struct.pack(self.header.order + "iI", record, channel % 2**32)
+        found = self.window.data.find(numbers, previous.data, stop) if record else -1
+        return found - _RECORD_NUMBER.start if found >= 0 else None
 
     def after(self, span: Span) -> int:
         return span.end
@@ -160,7 +183,7 @@ class _ShotLayout(Layout):
 def _begins_a_shot(head: dict[str, int], previous: Span, opening: Span) -> bool:
     """A new field record number, or where writers leave that alone, other signs of a new shot."""
     last = previous.header
-    if head["field_record"] != last["field_record"]:
+    if head["field_record"] != opening.header["field_record"]:
         return True
     if previous is opening or _kind(head) != "seismic" or _kind(last) != "seismic":
         return False
@@ -204,6 +227,7 @@ def decode_shot(window: Window, header: FileHeader, overrides: Overrides) -> Wai
         uphole_time=_seconds(first["source_uphole_time"], first) or None,
         stack=max(first["vertical_stack"], 0) or None,
         damage=tuple(damage),
+        notes=() if overrides.interval else tuple(doubts(traces[0].interval)),
         headers=header.fields,
     )
     _place(record, first, unit)
