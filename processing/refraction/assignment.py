@@ -23,8 +23,11 @@ from processing.refraction.traced import Traced, trace_ground
 _WILD, _WILD_SHARE = 5.0, 0.02
 # The direct wave must beat the head wave by this many standard errors to have been seen at all.
 _CLEAR_LEAD = 3.0
-# Where delays alone gain less than this many times a layer's worth, the rays have the last word.
-_BEYOND_DOUBT = 10.0
+# Delays alone mistake steep relief for a layer, so the rays have the last word. To save time on
+# more than a few picks, they are not asked where delays gain this many times a layer's worth.
+_FEW_PICKS, _BEYOND_DOUBT = 1500, 10.0
+# Rays that miss the picks this many times as far as delays do are no account of the ground.
+_RAYS_ASTRAY = 1.6
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -56,6 +59,7 @@ def assign(cover: Cover, count: int | None, v0: float | None) -> Assignment:
     fewest = min(max(count or 1, int(cover.pinned.max()) + 1), len(layerings))
     worth = worth_a_layer(layerings[0].searched)
     gains = -np.diff([layering.cost for layering in layerings], prepend=np.inf)
+    gains /= [layering.likeness for layering in layerings]
     traceable = cover.straight and v0 is None
     while len(layerings) > fewest and gains[len(layerings) - 1] < (
         worth / 2 if traceable else worth
@@ -64,11 +68,15 @@ def assign(cover: Cover, count: int | None, v0: float | None) -> Assignment:
     best = _assignment(cover, layerings.pop(), v0)
     while len(layerings) >= fewest:
         gain, sound = gains[len(layerings)], _is_sound(cover, best)
-        if sound and (gain > _BEYOND_DOUBT * worth or best.traced is None):
+        plain = gain > _BEYOND_DOUBT * worth and (len(cover.time) > _FEW_PICKS or best.count == 2)
+        if sound and (not traceable or (plain and best.traced)):
             break
         simpler = _assignment(cover, layerings.pop(), v0)
         if best.traced and simpler.traced:
-            gain = (simpler.traced.cost - best.traced.cost) * worth / worth_a_layer(len(cover.time))
+            gain = (simpler.traced.cost - best.traced.cost) / best.traced.likeness
+            gain *= worth / worth_a_layer(len(cover.time))
+        elif simpler.traced and simpler.noise < best.noise:
+            gain = 0
         if sound and gain > worth:
             break
         best = simpler
@@ -85,6 +93,8 @@ def _assignment(cover: Cover, layering: Layering, v0: float | None) -> Assignmen
         # A given velocity stands in for the direct wave, which then has no say in the ground.
         direct = (layering.layer == 0) & seen & bool(v0)
         traced = trace_ground(cover, layering, v0, ~direct)
+        traced = traced if traced.noise < _RAYS_ASTRAY * noise else None
+    if traced:
         arrivals, noise = traced.arrivals.copy(), traced.noise
         velocity = 1 / traced.ground.slowness_at(cover.x).T
         depth = (cover.surface - traced.ground.elevation_at(cover.x)).T

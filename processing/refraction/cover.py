@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from processing.geometry import LineAxis
+from processing.refraction.fitting import robust_spread
 from processing.traveltimes import TravelTimes
 
 # A line is straight while distances along it fall short of the true offsets by less than this.
@@ -65,6 +66,17 @@ class Cover:
         """Some of the picks, on the same points."""
         names = ("shot", "source", "receiver", "hole", "time", "weight", "pinned")
         return replace(self, **{name: getattr(self, name)[rows] for name in names})
+
+    def likeness(self, residual: np.ndarray) -> float:
+        """How many picks count as one, given that neighbours on a shot share their errors."""
+        order = np.lexsort((self.offset, self.branch))
+        same = np.diff(self.branch[order]) == 0
+        bound = 3 * robust_spread(residual)
+        tamed = np.clip(residual[order], -bound, bound)
+        if same.sum() < 10 or bound == 0:
+            return 1.0
+        correlation = np.clip(np.mean((tamed[1:] * tamed[:-1])[same]) / np.mean(tamed**2), 0, 0.8)
+        return float((1 + correlation) / (1 - correlation))
 
     @cached_property
     def offset(self) -> np.ndarray:

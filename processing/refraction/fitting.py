@@ -16,7 +16,7 @@ from processing.errors import CannotAnswer
 # Picks are weighed as if their errors followed Student's t, so a wild one loses its say.
 _FREEDOM = 5.0
 # A rule may grow this much stiffer, and this much slacker, than it started.
-_STIFFEST, _SLACKEST = 1e-3, 5.0
+_STIFFEST, _SLACKEST = 1e-2, 5.0
 # Rows of one rule differ in strength by at most this factor, which lets a step be sharp.
 _LOCAL_RANGE = 30.0
 
@@ -33,6 +33,10 @@ class Rule:
     def __post_init__(self) -> None:
         self._bounds = (self.spread * _STIFFEST, self.spread * _SLACKEST)
         self._local = np.ones(len(self.operator))
+
+    def stiffened(self) -> Rule:
+        """The same rule, held as good as exact."""
+        return Rule(self.columns, self.operator, self._bounds[0], adapts=False)
 
     @property
     def strength(self) -> np.ndarray:
@@ -67,6 +71,8 @@ class Solution:
     """How many numbers the data fixed."""
     complexity: float
     """Minus the log of Occam's factor: what the model's freedom costs in evidence."""
+    cost: float
+    """Minus the log evidence, less a constant that does not depend on the rules."""
 
 
 def solve(
@@ -85,17 +91,22 @@ def solve(
     factor, scale, log_posterior = _cholesky(normal + prior)
     lower = lapack.dpotri(factor, lower=True)[0]
     covariance = (lower + np.tril(lower, -1).T) * np.outer(scale, scale)
-    model = covariance @ (right + centre / broad**2)
+    # Solved as a step from the centre, so that rounding under a stiff rule pulls nothing to zero.
+    start = centre + np.zeros(len(right))
+    gradient = right + start / broad**2 - (normal + prior) @ start
+    model = start + scale * lapack.dpotrs(factor, scale * gradient, lower=True)[0]
     penalty = sum(rule.penalty(model) for rule in rules) + (((model - centre) / broad) ** 2).sum()
     complexity = 0.5 * (penalty + log_posterior - _cholesky(prior)[2])
-    return Solution(model, covariance, float((covariance * normal).sum()), float(complexity))
+    cost = complexity + model @ (normal @ model / 2 - right)
+    resolved = float((covariance * normal).sum())
+    return Solution(model, covariance, resolved, float(complexity), float(cost))
 
 
 def _cholesky(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray, float]:
     """The factor of the matrix scaled to a unit diagonal, that scale, and the log determinant."""
     scale = np.diag(matrix) ** -0.5
     scaled = matrix * np.outer(scale, scale)
-    scaled[np.diag_indices_from(scaled)] += 1e-12
+    scaled[np.diag_indices_from(scaled)] += 1e-14
     factor, failed = lapack.dpotrf(scaled, lower=True)
     if failed or not np.isfinite(factor[-1, -1]):
         raise CannotAnswer("No layered ground fits these picks. Check their times and positions.")

@@ -22,6 +22,8 @@ MOST_LAYERS = 5
 # Below this ratio of velocities, first breaks cannot tell a new layer from a gradient.
 LEAST_CONTRAST = 1.15
 FEWEST_PICKS = 3
+# A wave that spends this share of its time to the nearest geophones in its own layer is direct.
+_MOSTLY_DIRECT = 0.7
 
 # The search runs on a coarse model and a sample of the shots, to keep up with the crew.
 _MOST_KNOTS, _MOST_MAP_KNOTS, _VELOCITY_KNOTS, _MOST_PICKS = 40, 64, 10, 1600
@@ -43,6 +45,8 @@ class Layering:
     cost: float
     """Minus the log evidence, for the whole of the picks or the sample searched."""
     searched: int
+    likeness: float
+    """How many picks count as one."""
 
     @property
     def count(self) -> int:
@@ -78,7 +82,7 @@ def find_layerings(cover: Cover, count: int | None = None) -> list[Layering]:
         if not trials:
             break
         best = min(trials, key=lambda fit: fit.cost)
-        gain = fits[-1].cost - search.settle(best, _FINAL_ROUNDS).cost
+        gain = (fits[-1].cost - search.settle(best, _FINAL_ROUNDS).cost) / best.likeness
         if len(fits) >= needed and (gain < 0 or not best.plausible):
             break
         fits.append(best)
@@ -155,6 +159,7 @@ class _Search:
             noise=fit.noise,
             cost=fit.cost,
             searched=len(self.sample),
+            likeness=fit.likeness,
         )
 
 
@@ -180,6 +185,7 @@ class _Fit:
         arrivals[self.empty] = np.inf
         self.layer = earliest(arrivals, cover.pinned)
         residual = (cover.time - of_layer(arrivals, self.layer)) * np.sqrt(cover.weight)
+        self.residual = residual
         resolved = sum(solution.resolved for solution in solutions)
         self.noise = fitting.updated_noise(residual, self.noise, resolved, self.search.least_noise)
         self.weight = cover.weight * fitting.trust(residual / self.noise)
@@ -198,9 +204,26 @@ class _Fit:
         return solution
 
     @property
+    def likeness(self) -> float:
+        return self.search.cover.likeness(self.residual)
+
+    @property
+    def _direct_wave_displaced(self) -> bool:
+        """Whether the first refractor, with hardly a delay, has taken the direct wave's picks."""
+        cover, own = self.search.cover, self.layer == 1
+        nearest = own & (cover.offset <= 1.5 * cover.spacing)
+        if self.count < 3 or nearest.sum() <= (self.layer == 0).sum():
+            return False
+        cells = self.search.cells.count
+        run = self.search.designs[1][nearest, :cells] @ self.models[1][:cells]
+        return bool(np.median(run / cover.time[nearest]) > _MOSTLY_DIRECT)
+
+    @property
     def plausible(self) -> bool:
         """Whether every refractor has picks of its own, and is faster than the one above."""
         if (np.bincount(self.layer, minlength=self.count)[1:] < FEWEST_PICKS).any():
+            return False
+        if self._direct_wave_displaced:
             return False
         cells = self.search.cells.count
         slowness = np.array([np.mean(model[:cells]) for model in self.models])

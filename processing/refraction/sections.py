@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.ndimage import convolve1d
 
 from processing.refraction.assignment import Assignment
 from processing.refraction.cover import Cover, filled, mean_by
@@ -18,7 +19,6 @@ from processing.refraction.depths import (
 from processing.refraction.profiles import RefractorPicks
 from processing.refraction.results import Method, Profile
 from processing.refraction.time_terms import nearby_geophones
-from processing.refraction.traced import likeness_of_neighbours
 
 # Shares of a depth or a velocity that no fit can vouch for, with and without traced rays.
 _TRACED_DOUBT, _UNTRACED_DOUBT = 0.01, 0.05
@@ -26,6 +26,7 @@ _TRACED_DOUBT, _UNTRACED_DOUBT = 0.01, 0.05
 _GIVEN_DOUBT = 0.05
 # Detail finer than the traced ground's is expected to be at least this share of a time-depth.
 _LEAST_DETAIL = 0.015
+_BROAD_POINTS = 13
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -66,6 +67,7 @@ class Sectioning:
         found = self._profiles()
         time_depth, variance = _columns(found, "time_depth"), _columns(found, "variance")
         detail = time_depth - _columns(self._profiles(of_model=True), "time_depth")
+        detail -= _running_mean(detail, variance)
         detail, detail_error = _above_noise(detail, variance * assignment.noise**2, time_depth)
         depth = assignment.depth + strip_layers(detail, assignment.velocity)
         depth = np.maximum.accumulate(np.maximum(depth, 0), axis=1)
@@ -105,7 +107,7 @@ class Sectioning:
             velocity[:, -1] = lateral
         residual = cover.time - modelled
         sound = ~self.assignment.wild
-        shared = likeness_of_neighbours(cover.select(sound), residual[sound])
+        shared = cover.select(sound).likeness(residual[sound])
         scatter = max(float(np.sqrt(np.mean(residual[sound] ** 2))), self.assignment.noise)
         speed_error = self._speed_errors(speeds, scatter * np.sqrt(shared))
 
@@ -184,6 +186,16 @@ class Sectioning:
 
 def _columns(profiles: list[Profile], name: str) -> np.ndarray:
     return np.column_stack([getattr(profile, name) for profile in profiles])
+
+
+def _running_mean(values: np.ndarray, variance: np.ndarray) -> np.ndarray:
+    """The broad part of a method's detail, which only trades depth against its own velocity."""
+    weight = np.nan_to_num(np.isfinite(values) / variance)
+    total, summed = (
+        convolve1d(part, np.bartlett(_BROAD_POINTS), axis=0, mode="constant")
+        for part in (weight, weight * np.nan_to_num(values))
+    )
+    return summed / np.where(total > 0, total, np.nan)
 
 
 def _above_noise(

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from processing.refraction import fitting
-from processing.refraction.cover import Cover
+from processing.refraction.cover import Cover, filled
 from processing.refraction.depths import strip_layers
 from processing.refraction.fitting import Rule
 from processing.refraction.layers import Layering, earliest, of_layer
@@ -24,6 +24,11 @@ _FEWEST_ROUNDS, _MOST_ROUNDS = 5, 30
 _NEAREST_VELOCITY, _THINNEST = 0.93, 0.01
 # A dip that would be unusual, as a gradient. It steadies an interface where no ray goes.
 _USUAL_DIP = 0.5
+# Misfit that neighbours share discounts the picks, but no further than this: a smoother ground
+# leaves more of it, which would discount them again.
+_MOST_ALIKE = 3.0
+# A layer's velocity changes along the line only if that gains this much in log evidence.
+_WORTH_A_CHANGE = 4.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +39,8 @@ class Traced:
     arrivals: np.ndarray
     noise: float
     cost: float
+    likeness: float
+    """How many picks count as one."""
 
     def elevation_error(self, x: np.ndarray) -> np.ndarray:
         """Shape (interfaces, len(x))."""
@@ -59,26 +66,17 @@ def trace_ground(cover: Cover, layering: Layering, v0: float | None, rows: np.nd
     """
     fit = _Fit(cover.select(rows), _first_ground(cover, layering, v0), layering.noise, bool(v0))
     # Small surveys are cheap, and leave the most for the smoothness rules to settle.
-    rounds = int(np.clip(30_000 // len(cover.time), _FEWEST_ROUNDS, _MOST_ROUNDS))
+    rounds = int(np.clip(24_000 // len(cover.time), _FEWEST_ROUNDS, _MOST_ROUNDS))
     for done in range(rounds):
         before = fit.cost
-        covariance = fit.improve(locally=done >= 1)
+        fit.improve(locally=done >= 1)
         if done >= _FEWEST_ROUNDS and abs(before - fit.cost) < 0.05:
             break
+    if rounds > _FEWEST_ROUNDS and fit.steady_velocities():
+        for _ in range(min(rounds // 4, _FEWEST_ROUNDS)):
+            fit.improve(locally=True)
     rays = fit.rays if rows.all() else Rays(fit.rays.ground, cover)
-    return Traced(rays.ground, covariance, rays.arrivals, fit.noise, fit.cost)
-
-
-def likeness_of_neighbours(cover: Cover, residual: np.ndarray) -> float:
-    """How many picks count as one, given that neighbours on a shot share their errors."""
-    order = np.lexsort((cover.offset, cover.branch))
-    same = np.diff(cover.branch[order]) == 0
-    bound = 3 * fitting.robust_spread(residual)
-    tamed = np.clip(residual[order], -bound, bound)
-    if same.sum() < 10 or bound == 0:
-        return 1.0
-    correlation = np.clip(np.mean((tamed[1:] * tamed[:-1])[same]) / np.mean(tamed**2), 0, 0.8)
-    return float((1 + correlation) / (1 - correlation))
+    return Traced(rays.ground, fit.covariance, rays.arrivals, fit.noise, fit.cost, fit.likeness)
 
 
 class _Fit:
@@ -90,6 +88,7 @@ class _Fit:
         self.rays = Rays(ground, cover)
         self.follows = np.full(len(ground.interfaces), 0.5)
         self.rules = self._rules(ground)
+        self.likeness, self.covariance = 1.0, np.zeros((0, 0))
         # The broad belief is centred on the first guess; the rules are centred on zero.
         self.centre = self.model
         self.broad = np.concatenate(
@@ -135,42 +134,73 @@ class _Fit:
         modelled = of_layer(rays.arrivals, self._layer(rays))
         return (self.cover.time - modelled) * np.sqrt(self.cover.weight)
 
-    def improve(self, locally: bool) -> np.ndarray:
-        """Take one step, and return the covariance of the unknowns."""
+    def _equations(self) -> tuple[np.ndarray, np.ndarray]:
+        """The normal equations of the picks, made linear about the present ground."""
         residual = self._residual(self.rays)
-        shared = likeness_of_neighbours(self.cover, residual)
-        root = np.sqrt(fitting.trust(residual / self.noise) / shared) / self.noise
-        design = (
-            self.rays.derivatives(self._layer(self.rays))
-            * (root * np.sqrt(self.cover.weight))[:, None]
-        )
+        self.likeness = self.cover.likeness(residual)
+        root = np.sqrt(fitting.trust(residual / self.noise) / self._discount) / self.noise
+        design = self.rays.derivatives(self._layer(self.rays))
+        design = design * (root * np.sqrt(self.cover.weight))[:, None]
         normal = np.pad((design.T @ design).toarray(), (0, len(self.follows)))
         right = np.pad(design.T @ (residual * root), (0, len(self.follows)))
-        right += normal @ self.model
+        return normal, right + normal @ self.model
+
+    @property
+    def _discount(self) -> float:
+        return min(self.likeness, _MOST_ALIKE)
+
+    def improve(self, locally: bool) -> None:
+        """Take one step, damped as Levenberg's is after a step that failed."""
+        normal, right = self._equations()
         solution = fitting.solve(normal, right, self.rules, self.broad, self.centre)
-        self._step_toward(solution.model, shared)
+        moved = self._step_toward(solution.model)
+        for damping in () if moved else (0.01, 1.0):
+            held = damping * self._stiffness(normal)
+            damped = normal + np.diag(held), right + held * self.model
+            if self._step_toward(fitting.solve(*damped, self.rules, self.broad, self.centre).model):
+                break
         residual = self._residual(self.rays)
         least = fitting.least_noise(self.cover.time)
         self.noise = fitting.updated_noise(residual, self.noise, solution.resolved, least)
         self.cost = fitting.misfit_cost(residual / self.noise) + len(residual) * np.log(self.noise)
         self.cost += solution.complexity
+        self.covariance = solution.covariance
         for rule in self.rules:
-            rule.adapt(solution.model, solution.covariance, locally)
-        return solution.covariance
+            rule.adapt(solution.model if moved else self.model, solution.covariance, locally)
 
-    def _step_toward(self, target: np.ndarray, shared: float) -> None:
+    def _stiffness(self, normal: np.ndarray) -> np.ndarray:
+        """How firmly the picks hold each unknown, but no less than they hold a usual elevation."""
+        held, size = np.diag(normal).copy(), self.rays.ground.interfaces.size
+        held[:size] = np.maximum(held[:size], held[:size].mean())
+        return held
+
+    def steady_velocities(self) -> bool:
+        """Give one velocity to each layer that the picks do not show to vary. True if any."""
+        equations, changed = self._equations(), False
+        best = fitting.solve(*equations, self.rules, self.broad, self.centre).cost
+        for n in range(-len(self.rays.ground.transit), 0):
+            rules = self.rules.copy()
+            rules[n] = rules[n].stiffened()
+            cost = fitting.solve(*equations, rules, self.broad, self.centre).cost
+            if cost < best + _WORTH_A_CHANGE:
+                self.rules, best, changed = rules, cost, True
+        return changed
+
+    def _step_toward(self, target: np.ndarray) -> bool:
         def objective(rays: Rays, follows: np.ndarray) -> float:
             model = np.concatenate([rays.ground.unknowns, follows])
             rough = sum(rule.penalty(model) for rule in self.rules)
-            return fitting.misfit_cost(self._residual(rays) / self.noise) / shared + rough / 2
+            misfit = fitting.misfit_cost(self._residual(rays) / self.noise)
+            return misfit / self._discount + rough / 2
 
         now, start = objective(self.rays, self.follows), self.model
-        for share in (1.0, 0.4, 0.15):
+        for share in (1.0, 0.35):
             model = start + share * (target - start)
             rays, follows = Rays(self._ground(model), self.cover), model[-len(self.follows) :]
             if objective(rays, follows) < now + 1:
                 self.rays, self.follows = rays, follows
-                return
+                return True
+        return False
 
     def _ground(self, model: np.ndarray) -> Ground:
         old = self.rays.ground
@@ -201,7 +231,7 @@ def _first_ground(cover: Cover, layering: Layering, v0: float | None) -> Ground:
     slowness = np.clip(slowness, typical / 2, typical * 2)
     for layer in range(1, len(slowness)):
         slowness[layer] = np.minimum(slowness[layer], slowness[layer - 1] * _NEAREST_VELOCITY)
-    depths = np.maximum(strip_layers(layering.delay[1:].T, 1 / slowness.T), 0).T
+    depths = np.maximum(strip_layers(_seen_delays(cover, layering).T, 1 / slowness.T), 0).T
     nodes = _nodes(cover, float(np.median(depths[-1])))
     first, last = cover.x[cover.geophones[[0, -1]]]
     cells = int(np.clip((last - first) / cover.spacing / 1.5, 2, _MOST_CELLS))
@@ -210,6 +240,16 @@ def _first_ground(cover: Cover, layering: Layering, v0: float | None) -> Ground:
     at_nodes = np.array([np.interp(nodes, cover.x, depth) for depth in depths])
     in_cells = np.array([np.interp(middles, cover.x, values) for values in slowness])
     return _possible_ground(cover, nodes, edges, at_nodes, in_cells)
+
+
+def _seen_delays(cover: Cover, layering: Layering) -> np.ndarray:
+    """Each refractor's delays, held level beyond the points that its own picks reach."""
+    delays = layering.delay[1:].copy()
+    for n, delay in enumerate(delays, 1):
+        rows, seen = layering.layer == n, np.zeros(len(cover.x), bool)
+        seen[cover.source[rows]] = seen[cover.receiver[rows]] = True
+        delay[:] = filled(cover.x, np.where(seen, delay, np.nan)) if seen.any() else delay
+    return delays
 
 
 def _nodes(cover: Cover, depth: float) -> np.ndarray:
