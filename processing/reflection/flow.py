@@ -112,10 +112,10 @@ class _Flow:
         self.times = analysis_times(self.raw, self.period)
         cleaned = self._clean(self._fan(filtered(self.raw, self.band)))
         traces = self._field_statics(self._mute_top(cleaned, self.period))
-        residual = self._residual_statics(traces)
-        if residual is not None:
-            traces = traces.shifted(residual)
         analysis = self._analyse(traces)
+        if (residual := self._residual_statics(traces, analysis)) is not None:
+            traces = traces.shifted(residual)
+            analysis = self._analyse(traces)
         given = None if self.settings.velocity is None else self.velocity
         if not analysis.picks:
             # A reflector too shallow to clear the first arrivals has no other witness.
@@ -207,12 +207,14 @@ class _Flow:
             return traces
         return mute_first_arrivals(traces, self.curve.at(traces.offset), period, spare)
 
-    def _flat(self, traces: Traces) -> np.ndarray:
-        return correct_moveout(traces, self.velocity, self.times, self.settings.stretch)
+    def _flat(self, traces: Traces, velocity: VelocityFunction) -> np.ndarray:
+        return correct_moveout(traces, velocity, self.times, self.settings.stretch)
+
+    def _coherence(self, flat: np.ndarray, traces: Traces) -> float | None:
+        return coherence(flat, traces.midpoint, self.period / (self.times[1] - self.times[0]))
 
     def _measure(self, stage: str, traces: Traces) -> float:
-        period = self.period / (self.times[1] - self.times[0])
-        if (value := coherence(self._flat(traces), traces.midpoint, period)) is not None:
+        if (value := self._coherence(self._flat(traces, self.velocity), traces)) is not None:
             self.coherence[stage] = value
         return value or 0.0
 
@@ -236,7 +238,7 @@ class _Flow:
         self.coherence.pop("field statics", None)
         return traces
 
-    def _residual_statics(self, traces: Traces) -> np.ndarray | None:
+    def _residual_statics(self, traces: Traces, analysis: VelocityAnalysis) -> np.ndarray | None:
         if not self.settings.residual_statics:
             return None
         if np.median(self.midpoints.fold[traces.midpoint]) < _FEWEST_FOLD:
@@ -245,9 +247,13 @@ class _Flow:
         largest = self.settings.largest_shift or _LARGEST_SHIFT * self.period
         self.settings = replace(self.settings, largest_shift=largest)
         step = self.times[1] - self.times[0]
-        flat = self._flat(traces)
+        # With a wrong velocity the shifts would take up the moveout that it leaves.
+        flat = max(
+            (self._flat(traces, v) for v in dict.fromkeys([self.velocity, analysis.function]) if v),
+            key=lambda flat: self._coherence(flat, traces) or 0.0,
+        )
         shifts = residual_statics(flat, step, self.period, traces, self.midpoints, largest)
-        before = [0.0, *self.coherence.values()][-1]
+        before = self._measure("field statics" if self.field else "moveout", traces)
         if self._measure("residual statics", traces.shifted(shifts)) > before:
             return shifts
         self.coherence.pop("residual statics", None)

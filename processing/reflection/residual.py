@@ -52,10 +52,6 @@ def residual_statics(
             trusted = (np.bincount(station) >= _FEWEST_TRACES) & (match.max(axis=1) > 0)
             shifts[kind] = (trials[best] * trusted)[station]
     total = shifts.sum(axis=0).astype(float)
-    # Shots and geophones that drift apart along the line would mimic a change of velocity.
-    ahead = along - midpoints.axis.along(traces.source)
-    ahead -= smooth_along_line(ahead, traces, midpoints)[traces.midpoint]
-    total -= ahead * (total @ ahead) / max(ahead @ ahead, 1e-12)
     return total - smooth_along_line(total, traces, midpoints)[traces.midpoint]
 
 

@@ -57,7 +57,9 @@ def test_the_soda_lake_cross_ties(timebreak, data, tmp_path):
     found = timebreak("map", tmp_path, "--json").json
     tie = found["misties"][0]
     assert (tie["x"], tie["y"]) == pytest.approx((40305.3, 292435.0), abs=0.5)
-    assert abs(tie["difference"]) < 0.25 * np.mean(tie["values"])
+    # These picks miss their reciprocals by 1 ms, and 1 ms of time-depth is about 0.9 m here.
+    assert abs(tie["difference"]) < 0.9
+    assert any("no direct wave" in note for note in found["notes"])
     assert found["refractor_velocity"] == pytest.approx(1720, rel=0.1)
 
 
