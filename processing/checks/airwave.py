@@ -5,6 +5,8 @@ from __future__ import annotations
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from processing.checks.robust import median
+
 SPEEDS = np.linspace(325.0, 355.0, 13)
 """Sound in air from -10 to 40 degrees Celsius."""
 
@@ -12,7 +14,7 @@ _BIN = 0.001
 _AFTER, _BEFORE = 2, 6
 # No one loud trace may carry the stack.
 _MOST_RISE = 1.5
-_SEARCH = 0.1
+_SEARCH, _MARGIN, _SLOW_SOIL = 0.25, 0.04, 150.0
 _FEWEST_TRACES, _MOST_TRACES = 8, 24
 # The mean rise along the wave, and how many times it must then exceed that at any other time.
 _RISES, _PROMINENCES = (0.35, 0.45, 0.7), (2.0, 1.5, 1.2)
@@ -30,11 +32,18 @@ def air_wave(
     rows = np.flatnonzero((travel < end) & samples.any(axis=1))
     rows = rows[np.argsort(offsets[rows])][:_MOST_TRACES]
     group = max(1, round(_BIN / interval))
-    if len(rows) < _FEWEST_TRACES or interval > _BIN:
+    picked = rows[np.isfinite(breaks[rows])][:7]
+    if len(rows) < _FEWEST_TRACES or not len(picked) or interval > _BIN:
         return None
     step = group * interval
-    skipped = max(0, int((-_SEARCH - start) / step) - _BEFORE)
-    last = int((travel[rows].max() + 1.2 * _SEARCH - start) / step)
+    # The shot came before its nearest first breaks, by no more than the slowest soil would take.
+    latest = median(breaks[picked]) + _MARGIN
+    earliest = max(
+        median(breaks[picked] - offsets[picked] / _SLOW_SOIL) - _MARGIN, latest - _SEARCH
+    )
+    origins = step * np.arange(earliest // step, latest // step)
+    skipped = max(0, int((earliest - start) / step) - _BEFORE)
+    last = int((1.1 * travel[rows].max() + latest - start) / step) + _BEFORE
     window = samples[rows, skipped * group : max(0, last) * group]
     if window.shape[1] < 32 * group:
         return None
@@ -46,7 +55,6 @@ def air_wave(
     times = start + step * np.arange(rise.shape[1])
     rise[np.abs(times - breaks[rows, None]) < _BEFORE * step] = 0
 
-    origins = np.arange(-_SEARCH, _SEARCH, step)
     delays = np.rint((offsets[rows] / SPEEDS[:, None] + origins[0] - start) / step).astype(int)
     margin = len(origins)
     runs = sliding_window_view(np.pad(rise, ((0, 0), (margin, margin))), margin, axis=1)

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from processing.checks.robust import beside, median, row_medians, running_median
-from processing.checks.screening import Screening
+from processing.checks.robust import median, running_median
+from processing.checks.screening import SLOWEST, Screening
 from processing.picking import Picks
 
 # Offsets at which curves are compared: from 0.5 m to 20 km in steps of a quarter.
@@ -17,9 +17,6 @@ PROFILE_OFFSETS = 0.5 * 1.25 ** np.arange(48)
 REACH = 2.1
 # No pick is better than this, whatever its stated error.
 _LEAST_ERROR = 0.0003
-# Dry soil at its slowest.
-SLOWEST = 120.0
-_WILD = 0.01
 
 
 class Readout(NamedTuple):
@@ -42,10 +39,7 @@ class Curve:
         rows = reading.order
         usable = screening.trusted & np.isfinite(picks.times) & np.isfinite(reading.offsets)
         rows = rows[usable[rows]]
-        wild = is_wild(picks.times[rows], reading.receivers[rows]) & ~picks.manual[rows]
-        self.wild = tuple(picks.channels[rows[wild]].tolist())
-        """Channels left out because no ground could give their picks."""
-        self.rows = rows = rows[~wild]
+        self.rows = rows
         self.source = complex(*reading.source)
         self.points = reading.receivers[rows, 0] + 1j * reading.receivers[rows, 1]
         self.offsets = np.abs(self.points - self.source)
@@ -140,11 +134,3 @@ class Curve:
     @cached_property
     def _pegs(self) -> np.ndarray:
         return self.points.round(2)
-
-
-def is_wild(times: np.ndarray, receivers: np.ndarray) -> np.ndarray:
-    """Picks that no wave could reach from most of the six around them."""
-    steps = (-3, -2, -1, 1, 2, 3)
-    apart = np.hypot(*(beside(axis, *steps) - axis[:, None] for axis in receivers.T))
-    excess = np.abs(beside(times, *steps) - times[:, None]) - apart / SLOWEST
-    return row_medians(excess) > _WILD if len(times) > 3 else np.zeros(len(times), bool)

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from processing.checks.curve import SLOWEST, Curve, is_wild
+from processing.checks.curve import Curve
 from processing.checks.robust import median
-from processing.checks.screening import Screening
+from processing.checks.screening import SLOWEST, Screening
 
 # A shot "at" a geophone is struck about this far from it.
 _ASIDE = 0.3
@@ -17,8 +17,8 @@ _FASTEST = 6000.0
 # A first break is seldom later than sound in air by more than the delay of a slow topsoil.
 _AIR, _TOPSOIL = 300.0, 0.012
 _LEAST_ERROR = 0.0007
-# With no positions: the metres taken between geophones, and what a step aside may cost in time.
-_SPACING, _UNPLACED_ERROR = 3.0, 0.003
+# With no positions, what a step aside from the line may cost in time.
+_UNPLACED_ERROR = 0.003
 # How fast a speed of sound grows unlikely as the wave shows less well at it.
 _SHARPNESS = 15.0
 # Wind and warmth change that speed from shot to shot by this share of the range that is tried.
@@ -46,7 +46,9 @@ def near_origin(curve: Curve, expected: float) -> Origin:
     if len(curve) < 3:
         return UNKNOWN
     depth = curve.reading.depth or 0.0
-    nearest = np.argsort(curve.offsets)[:6]
+    nearest = np.argsort(curve.offsets)[:7]
+    if not depth and _tip_is_late(curve.offsets[nearest], curve.times[nearest], curve.spacing):
+        nearest = nearest[1:]
     distance, times = np.hypot(curve.offsets[nearest], depth), curve.times[nearest]
     level_with = distance <= distance[0] + 0.3 * curve.spacing
     if level_with.all():
@@ -65,6 +67,14 @@ def near_origin(curve: Curve, expected: float) -> Origin:
     room = best - earliest if expected < best else latest - best
     pick_error = max(_LEAST_ERROR, curve.errors[nearest[0]])
     return Origin(best, float(np.hypot(room / _BOUND, pick_error)))
+
+
+def _tip_is_late(offsets: np.ndarray, times: np.ndarray, spacing: float) -> bool:
+    """A geophone under the hammer is often picked late, which blunts a tip that must be sharp."""
+    if offsets[0] > 0.3 * spacing or len(times) < 4:
+        return False
+    first, second = np.interp(offsets[0] + spacing * np.array([1, 2]), offsets, times)
+    return bool(first - times[0] < 0.3 * (second - first))
 
 
 def air_origins(waves: Sequence[np.ndarray | None]) -> list[Origin]:
@@ -89,8 +99,6 @@ def air_origins(waves: Sequence[np.ndarray | None]) -> list[Origin]:
 def unplaced_origin(screening: Screening) -> Origin:
     """The same with no positions to go by: only a pointed apex, or picks before zero, can tell."""
     times = np.where(screening.trusted, screening.reading.picks.times, np.nan)
-    known = np.flatnonzero(np.isfinite(times))
-    times[known[is_wild(times[known], np.outer(known, (_SPACING, 0)))]] = np.nan
     early = np.sort(times[times < 0])
     if len(early) > 2:
         return Origin(float(early[0]), 1.5 * _LEAST_ERROR)

@@ -6,7 +6,9 @@ steeper (Hawkins). Curves that part with distance mean picks on a later phase, o
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +20,7 @@ from processing.checks.wording import ms, named
 from processing.findings import Finding
 
 _FEWEST_GEOPHONES = 7
-_MOST_COMPARED = 4
+_MOST_COMPARED = 5
 # The cosine of the angle, seen from a geophone, between two shots that are in line.
 _IN_LINE = 0.98
 
@@ -32,13 +34,12 @@ class Parting(NamedTuple):
     """The first shot's geophones across which they do."""
 
 
-def parting(curve: Curve, other: Curve) -> Parting | None:
-    """None unless both shots lie on one side of enough geophones."""
+def partings(curve: Curve, other: Curve) -> Iterator[tuple[bool, Parting]]:
+    """For each side of the two shots with enough geophones: whether the first is the farther."""
     mine, theirs = curve.shared_with(other)
     here, there = curve.points[mine] - curve.source, curve.points[mine] - other.source
     beyond = (here * there.conj()).real > _IN_LINE * np.abs(here * there)
     farther = np.abs(here) >= np.abs(there)
-    found = []
     for side, sign in ((beyond & farther, 1), (beyond & ~farther, -1)):
         if side.sum() < _FEWEST_GEOPHONES:
             continue
@@ -50,25 +51,28 @@ def parting(curve: Curve, other: Curve) -> Parting | None:
         ends = [first + 2, last + 2]
         error = float(np.linalg.norm([curve.errors[rows[ends]], other.errors[others[ends]]]))
         channels = tuple(sorted(curve.channels[rows[first + 2 : last + 3]].tolist()))
-        found.append(Parting(float(gap[last] - gap[first]), error, channels))
-    return max(found, default=None)
+        yield sign > 0, Parting(float(gap[last] - gap[first]), error, channels)
 
 
 def parallelism(
     curve: Curve, others: Mapping[int, Curve], tolerances: Tolerances
 ) -> tuple[bool, Finding | None]:
     """Whether the check could be made, and what it found. `others` are nearest first."""
-    compared: dict[int, Parting] = {}
-    for number, other in others.items():
-        if len(compared) < _MOST_COMPARED and (found := parting(curve, other)):
-            compared[number] = found
-    parted = {
-        number: found
-        for number, found in compared.items()
-        if found.time > max(tolerances.parallelism, 2.5 * found.error)
-    }
-    # With one bad shot among several, only that one parts from most.
-    if 2 * len(parted) <= len(compared):
+    # Late picks show only against a shot nearer to them, and early ones against a farther one.
+    compared: dict[tuple[bool, bool], dict[int, Parting]] = defaultdict(dict)
+    for number, other in islice(others.items(), _MOST_COMPARED):
+        for farther, found in partings(curve, other):
+            ahead = found.channels[0] > curve.channels[curve.offsets.argmin()]
+            compared[farther, ahead][number] = found
+    parted: dict[int, Parting] = {}
+    for shots in compared.values():
+        wide = {
+            n: p for n, p in shots.items() if p.time > max(tolerances.parallelism, 2.5 * p.error)
+        }
+        # With one bad shot among several, only that one parts from most.
+        if 2 * len(wide) > max(len(shots), min(len(others), 2)) and len(wide) > len(parted):
+            parted = wide
+    if not parted:
         return bool(compared), None
     least = min(parted.values())
     return True, Finding(

@@ -47,7 +47,9 @@ class Apex(NamedTuple):
         return receivers[self.row] + self.share * (receivers[self.toward] - receivers[self.row])
 
 
-def find_apex(reading: ShotReading, sound: np.ndarray, faint: bool) -> Apex | None:
+def find_apex(
+    reading: ShotReading, sound: np.ndarray, wild: np.ndarray, faint: bool
+) -> Apex | None:
     """The middle one of three opinions: the picks', the first swings' and the amplitudes'.
 
     On a `faint` record noise sways the first two, and the third must agree.
@@ -59,16 +61,21 @@ def find_apex(reading: ShotReading, sound: np.ndarray, faint: bool) -> Apex | No
     # One loud trace among quiet ones is a fault of that channel.
     backed = np.minimum(level, 30 * np.fmax.reduce(beside(level, -1, 1), axis=1))
     loud = backed >= _LOUD * backed.max()
+    loud |= wild[rows] & (level > median(level))
     loud |= np.r_[loud[1:], False] | np.r_[False, loud[:-1]]
-    opinions = [_lowest(reading.picks.times[rows], loud), _lowest(reading.swing[rows], loud)]
+    times = np.where(wild, np.nan, reading.picks.times)
+    swing = np.where(wild, np.nan, np.fmax(reading.swing, times - 2 * (reading.picks.period or 0)))
+    places = np.flatnonzero(sound[reading.order])
+    opinions = [_lowest(values[rows], loud, places) for values in (times, swing)]
     # Where the recorder set each channel's gain, amplitudes have no opinion.
     if backed.max() > 3 * np.sort(backed)[len(rows) // 4]:
-        opinions.append(_lowest(-np.log(backed), loud))
+        opinions.append(_lowest(-np.log(backed), loud, places))
     at = median(np.array(opinions))
     if not np.sort(np.abs(np.subtract(opinions, at)))[1] <= _AGREED:
         return None
     if faint and not (len(opinions) > 2 and abs(opinions[2] - at) < 0.5):
         return None
+    at = float(np.interp(at, places, np.arange(len(rows))))
     index = round(at)
     steps = np.hypot(*np.diff(reading.receivers[rows], axis=0).T)
     joined = np.r_[False, ~(steps > 4 * median(steps)), False]
@@ -76,26 +83,34 @@ def find_apex(reading: ShotReading, sound: np.ndarray, faint: bool) -> Apex | No
         toward = index + (1 if at > index else -1)
         return Apex(rows[index], rows[toward], abs(at - index), at_end=False)
     toward = index + (1 if joined[index + 1] or index == 0 else -1)
-    near, next_ = reading.picks.times[rows[[index, toward]]]
+    near, next_ = times[rows[[index, toward]]]
     beyond = near / (next_ - near) if next_ > near else 0.0
     return Apex(rows[index], rows[toward], -float(np.clip(beyond, 0, 5)), at_end=True)
 
 
-def _lowest(values: np.ndarray, among: np.ndarray) -> float:
-    """Where a V through the least value and its neighbours has its tip."""
-    candidates = np.where(among & np.isfinite(values), values, np.inf)
-    if np.isinf(candidates.min()):
+def _lowest(values: np.ndarray, among: np.ndarray, places: np.ndarray) -> float:
+    """The place where a V through the least value and its neighbours has its tip."""
+    known = np.isfinite(values)
+    values, among, places = values[known], among[known], places[known]
+    if not among.any():
         return np.nan
+    candidates = np.where(among, values, np.inf)
     # One early trace among late ones is a fault of that channel.
     around = np.fmin.reduce(beside(values, -2, -1, 1, 2), axis=1)
     lowest = np.argsort(candidates, kind="stable")[:3]
     backed = lowest[around[lowest] <= np.sort(candidates)[:5][-1]]
     least = np.flatnonzero(candidates == candidates[backed[0] if len(backed) else lowest[0]])
-    index = least[len(least) // 2]
-    before, after = beside(values, -1, 1)[index] - values[index]
-    if len(least) > 1 or not (before > 0 and after > 0):
-        return float(least.mean())
-    return float(index + (before - after) / (2 * max(before, after)))
+    index = least[0]
+    if len(least) > 1 or not 0 < index < len(values) - 1:
+        return float(places[least].mean())
+    rises = values[[index - 1, index + 1]] - values[index]
+    spans = places[[index - 1, index + 1]] - places[index]
+    slopes = rises / np.abs(spans)
+    if slopes.min() <= 0:
+        return float(places[index])
+    # The tip lies on the gentler side, where the two flanks meet.
+    gentle = slopes.argmin()
+    return float(places[index] + spans[gentle] * (1 - slopes[gentle] / slopes.max()) / 2)
 
 
 def position_finding(

@@ -7,13 +7,24 @@ from dataclasses import dataclass
 import numpy as np
 
 from processing.checks.arrivals import is_lost, no_arrival, too_short, under_way, unreached
-from processing.checks.channels import FEATURELESS, Health, amplitude_findings, channel_health
+from processing.checks.channels import (
+    FEATURELESS,
+    Health,
+    amplitude_findings,
+    channel_health,
+    channels_of,
+)
 from processing.checks.position import Apex, find_apex, position_finding
 from processing.checks.reading import ShotReading
-from processing.checks.robust import median
+from processing.checks.robust import beside, median, row_medians
 from processing.checks.tolerances import Tolerances
 from processing.checks.wiring import wiring_findings
 from processing.findings import Finding
+
+SLOWEST = 120.0
+"""Metres a second: dry soil at its slowest."""
+
+_WILD = 0.01
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -34,6 +45,8 @@ class Screening:
     """Traces whose arrival came after it ended."""
     trusted: np.ndarray
     """Traces with no fault that could move a pick."""
+    wild: tuple[int, ...] = ()
+    """Channels whose picks no ground could give."""
     apex: Apex | None = None
 
 
@@ -55,13 +68,14 @@ def screen(reading: ShotReading, tolerances: Tolerances, unit: str) -> Screening
     health = channel_health(reading, cut_off | missed, tolerances)
     sound = ~(health.spoilt | cut_off | missed | reading.corrupt)
     lost = is_lost(reading, reading.picks.times) & sound
+    wild = _wild_picks(reading, sound & ~lost)
     faint = bool(lost.mean() >= tolerances.lost_to_warn)
     # Where arrivals are cut off or lost in noise, the traces are too poor to show finer faults.
-    apex = None if missed.any() else find_apex(reading, sound & ~health.humming, faint)
+    apex = None if missed.any() else find_apex(reading, sound & ~health.humming, wild, faint)
     wiring = [] if faint or cut_off.any() else wiring_findings(reading, health, apex)
     misplaced = None
     if apex and reading.source is not None:
-        misplaced = position_finding(reading, apex, sound, tolerances, unit)
+        misplaced = position_finding(reading, apex, sound & ~wild, tolerances, unit)
     if misplaced and _swap_explains(reading, misplaced, wiring, apex):
         misplaced = None
     findings = [misplaced] if misplaced else [*wiring]
@@ -78,15 +92,29 @@ def screen(reading: ShotReading, tolerances: Tolerances, unit: str) -> Screening
         faint=faint,
         missed=missed,
         unreached=cut_off,
-        trusted=(sound & clear & ~miswired & ~_on_a_forerunner(reading)) | reading.picks.manual,
+        trusted=(sound & clear & ~miswired & ~wild) | reading.picks.manual,
+        wild=channels_of(reading, wild),
         apex=apex,
     )
 
 
-def _on_a_forerunner(reading: ShotReading) -> np.ndarray:
-    """Picks on something far weaker than the shot, such as a footfall or a tap on the plate."""
+def _wild_picks(reading: ShotReading, sound: np.ndarray) -> np.ndarray:
+    """Picks that no wave could reach from most of those around them, or on a faint forerunner."""
+    rows = np.flatnonzero(sound & np.isfinite(reading.picks.times))
+    if len(rows) < 4:
+        return np.zeros(len(sound), bool)
+    times, places = reading.picks.times[rows], reading.receivers[rows]
+    if np.isnan(places).any():
+        steep = max(_WILD / 3, 2 * np.quantile(np.abs(np.diff(times)), 0.9))
+        places = np.outer(rows, (steep * SLOWEST, 0))
+    steps = [step for step in range(-9, 10) if step]
+    apart = np.hypot(*(beside(axis, *steps) - axis[:, None] for axis in places.T))
+    excess = np.abs(beside(times, *steps) - times[:, None]) - apart / SLOWEST
+    wild = np.zeros(len(sound), bool)
+    wild[rows] = row_medians(excess) > _WILD
     beside_the_shot = reading.level > max(0.25 * reading.level.max(), 3 * median(reading.level))
-    return reading.signal < np.where(beside_the_shot, 0.01, 0.002) * reading.level
+    wild[rows] |= (reading.signal < np.where(beside_the_shot, 0.01, 0.002) * reading.level)[rows]
+    return wild & ~reading.picks.manual
 
 
 def _swap_explains(

@@ -10,7 +10,6 @@ import numpy as np
 
 from processing.checks.arrivals import lost_in_noise
 from processing.checks.channels import with_history
-from processing.checks.curve import Curve
 from processing.checks.entry import Entry
 from processing.checks.geophones import misplaced_geophones
 from processing.checks.neighbourhood import Neighbourhood
@@ -163,7 +162,7 @@ class SurveyCheck:
         if screening.has_arrivals:
             made.add("channels")
             findings.append(trigger_finding(entry, shot.timing, limits))
-            findings.append(shot.finding)
+            findings += [shot.finding, _wild_picks(entry, shot.picks)]
             excused = screening.health.spoilt | screening.missed | screening.unreached
             findings.append(lost_in_noise(entry.reading, shot.picks.times, excused, limits))
         for finding in screening.findings:
@@ -179,8 +178,6 @@ class SurveyCheck:
             if shot.timing.ties and (pairs := shot.timing.ties.count(0)):
                 made.add("reciprocal times")
                 findings += misfit_findings(self._misfits(shot, groups), pairs)
-            if not any(finding and finding.code == "doubtful-pick" for finding in findings):
-                findings.append(_wild_picks(shot.curve))
             others = {other.number: other.curve for other in shot.sound[1:]}
             compared, parted = parallelism(shot.curve, others, limits)
             made |= {"parallelism"} if compared else set()
@@ -237,15 +234,18 @@ class SurveyCheck:
         return misfits
 
 
-def _wild_picks(curve: Curve) -> Finding | None:
-    if not curve.wild:
+def _wild_picks(entry: Entry, picks: Picks) -> Finding | None:
+    """Those that the other shots have not mended."""
+    same = picks.channels[picks.times == entry.reading.picks.times].tolist()
+    wild = tuple(channel for channel in entry.screening.wild if channel in same)
+    if not wild or entry.screening.faint:
         return None
     return Finding(
         code="doubtful-pick",
         severity="note",
-        message=f"picks far out of line on {named('geophone', curve.wild)}",
+        message=f"picks far out of line on {named('geophone', wild)}",
         action="look at them",
-        channels=curve.wild,
+        channels=wild,
     )
 
 

@@ -127,7 +127,9 @@ def trigger_finding(entry: Entry, timing: Timing, tolerances: Tolerances) -> Fin
     total = left + (entry.applied or 0.0)
     missed = entry.screening.missed & (total >= 0)
     numbers = {"time_shift": total, "error": timing.error, "evidence": timing.witnesses}
-    said = f"triggered {ms(total)} {'early' if total < 0 else 'late'}"
+    rough = bool(left) and tolerances.trigger_shift < timing.error < np.inf
+    size = f"{abs(total) * 1000:.0f} +/- {2000 * timing.error:.0f} ms" if rough else ms(total)
+    said = f"triggered {size} {'early' if total < 0 else 'late'}"
     if left:
         lost = f", and {missed.sum()} first breaks came before the record" if missed.any() else ""
         apex = entry.screening.apex
@@ -141,6 +143,8 @@ def trigger_finding(entry: Entry, timing: Timing, tolerances: Tolerances) -> Fin
         doubt = " and the shot's distance" if off_end else ""
         spoilt = missed.mean() >= tolerances.lost_to_warn
         mend = "shoot again" if spoilt else f"correct its picks by {total * 1000:+.1f} ms"
+        if rough and not spoilt:
+            mend = "shoot again if you can, as the correction is rough"
         return Finding(
             code="trigger-shift",
             severity="reshoot" if spoilt else "warn",

@@ -20,7 +20,7 @@ from processing.checks import read_shot
 from processing.gather import Gather
 from tests.conftest import DATA
 from tests.processing.checks import faults
-from tests.processing.checks.field import FOLDERS, MISPLACED, MISTIMED, checked, gathers
+from tests.processing.checks.field import FOLDERS, MISPLACED, MISTIMED, checked, gathers, warnings
 
 SETTINGS = ("In its survey", "Alone", "Alone, no positions")
 UNSOUND = (*MISTIMED, MISPLACED)
@@ -166,10 +166,6 @@ def judge(case, number, records, readings):
     yield checked([*readings[: number - 1], reading, *readings[number:]]).result(number)
     yield checked([reading]).result(1)
     yield checked([read_shot(faults.unplaced(case.gather))]).result(1)
-
-
-def warnings(result):
-    return [finding for finding in result.findings if finding.severity != "note"]
 
 
 def count_alarms(records, readings, alarms):

@@ -7,7 +7,7 @@ import numpy as np
 
 import drivers
 from acquisition.intake import natural_order
-from processing.checks import SurveyCheck
+from processing.checks import SurveyCheck, read_shot
 from processing.gather import Gather
 
 FOLDERS = {
@@ -31,12 +31,36 @@ def gathers(data, survey):
     return {p.name: _gather(p, places.get(p.name)) for p in sorted(paths, key=natural_order)}
 
 
+@cache
+def readings(data, survey):
+    return [read_shot(gather) for gather in gathers(data, survey).values()]
+
+
 def checked(readings):
     """A survey of these readings, numbered from 1."""
     survey = SurveyCheck()
     for number, reading in enumerate(readings, 1):
         survey.put(number, reading)
     return survey
+
+
+def alone(gather):
+    return checked([read_shot(gather)]).result(1)
+
+
+def codes(result):
+    return [finding.code for finding in result.findings]
+
+
+def warnings(result):
+    return [finding for finding in result.findings if finding.severity != "note"]
+
+
+def only(result, code):
+    """The result's one finding above a note, which must have this code."""
+    found = warnings(result)
+    assert [finding.code for finding in found] == [code], [f.message for f in result.findings]
+    return found[0]
 
 
 def _places(path):

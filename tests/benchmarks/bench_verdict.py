@@ -1,0 +1,164 @@
+"""How long the crew waits for a verdict, and how that grows with the survey.
+
+python -m tests.benchmarks.bench_verdict [live] [scale] [process]
+"""
+
+import queue
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from acquisition import Survey
+from acquisition.session import Checked, Session, Trouble
+from acquisition.tables import import_geometry
+from drivers import StreamDecoder
+from drivers.links import RecordArrived
+from processing.checks import read_shot
+from simulators import Ground, encode_seg2, shoot
+from tests.conftest import DATA
+from tests.processing.checks import simulated
+from tests.processing.checks.field import checked
+
+GEOPHONES = np.arange(96) * 2.0
+SOURCE, ROLL = 95.0, 4.0
+# A crew's shots are far apart, so the session is idle when one comes.
+PAUSE = 1.0
+LAST_READ = 4096
+
+PEER = """
+import sys, warnings
+from pathlib import Path
+import numpy as np, obspy
+from obspy.signal.trigger import aic_simple
+
+warnings.simplefilter("ignore")
+for path in sorted(Path(sys.argv[1]).iterdir()):
+    for trace in obspy.read(path):
+        window = trace.data[760:1800]  # From 10 ms before the shot to 250 ms after it.
+        end = np.argmax(np.abs(window) >= 0.1 * np.abs(window).max())
+        print(aic_simple(window[: max(end, 4)]).argmin())
+"""
+
+
+class TimedLink:
+    """Decodes records as a serial link does, and times some from their last byte to the verdict."""
+
+    def __init__(self, records, timed):
+        self.records, self.timed = records, timed
+        self.verdicts, self.waits = queue.Queue(), {}
+
+    def hear(self, event):
+        if isinstance(event, Trouble) or (isinstance(event, Checked) and not event.revised):
+            self.verdicts.put((event, time.perf_counter()))
+
+    def events(self, stop):
+        decoder, unanswered = StreamDecoder(), 0
+        for number, (name, content) in enumerate(self.records, 1):
+            if number in self.timed:
+                for _ in range(unanswered):
+                    self._verdict()
+                time.sleep(PAUSE * (10 if unanswered else 1))
+                unanswered = 0
+            decoder.feed(content[:-LAST_READ])
+            start = time.perf_counter()
+            (record,) = decoder.feed(content[-LAST_READ:])
+            yield RecordArrived(record, name)
+            if number in self.timed:
+                self.waits[number] = self._verdict() - start
+            else:
+                unanswered += 1
+
+    def _verdict(self):
+        event, when = self.verdicts.get(timeout=600)
+        assert isinstance(event, Checked), event
+        assert "check-failed" not in [finding.code for finding in event.result.findings]
+        return when
+
+
+def waits(records, timed, geometry=None):
+    link = TimedLink(records, timed)
+    with tempfile.TemporaryDirectory() as folder, Survey.open(folder, create=True) as survey:
+        if geometry:
+            import_geometry(survey, geometry, "m")
+        Session(survey, link, link.hear).run(threading.Event())
+    return link.waits
+
+
+def rolling_line(count):
+    shot = shoot(Ground(), SOURCE, GEOPHONES, samples=2048)
+    for number in range(1, count + 1):
+        along = np.array([number * ROLL, 0, 0])
+        moved = {"source": shot.source + along, "receivers": shot.receivers + along}
+        yield None, encode_seg2(replace(shot, number=number, **moved))
+
+
+def live():
+    folder = DATA / "surveys" / "formikoj_soda_lakes"
+    records = [(path.name, path.read_bytes()) for path in sorted((folder / "records").iterdir())]
+    real = list(waits(records, range(1, 25), folder / "geometry.csv").values())
+    print(
+        f"Last byte to verdict, Soda Lakes, 96 channels: median {np.median(real):.3f} s, "
+        f"worst {max(real):.3f} s (target 0.25 s)"
+    )
+    near = {50: range(42, 51), 500: range(492, 501)}
+    found = waits(rolling_line(500), {*near[50], *near[500]})
+    early, late = (np.median([found[number] for number in near[shot]]) for shot in near)
+    print(
+        f"Last byte to verdict, rolling line: {early:.3f} s at shot 50, {late:.3f} s at shot 500 "
+        f"(target 0.25 s); ratio {late / early:.2f} (target at most 2)"
+    )
+
+
+def scale():
+    reading = read_shot(simulated.gather(SOURCE, GEOPHONES))
+    for count in (250, 500, 1000):
+        readings = []
+        for along in np.arange(count)[:, None] * [ROLL, 0, 0]:
+            picks = reading.picks
+            picks = replace(picks, source=picks.source + along, receivers=picks.receivers + along)
+            moved = {"source": picks.source[:2], "receivers": picks.receivers[:, :2]}
+            readings.append(replace(reading, picks=picks, **moved))
+        start = time.process_time()
+        survey = checked(readings)
+        for number in range(1, count + 1):
+            survey.result(number)
+        pairs = len(survey.reciprocals())
+        seconds = time.process_time() - start
+        print(
+            f"{count} shots of 96 channels, {pairs} pairs: {seconds:.1f} s of CPU, "
+            f"{1e3 * seconds / count:.1f} ms a shot (target: steady)"
+        )
+
+
+def process():
+    folder = DATA / "surveys" / "pyrefra_fontaines_salees"
+    ours = ["-m", "tui", "check", folder / "records", "--geometry", folder / "geometry.csv"]
+    commands = {"timebreak check": ours, "obspy": ["-c", PEER, folder / "records"]}
+    seconds = {name: [] for name in commands}
+    for _ in range(5):
+        for name, arguments in commands.items():
+            start = time.perf_counter()
+            subprocess.run(
+                [sys.executable, *arguments],
+                cwd=Path(__file__).parents[2],
+                capture_output=True,
+                check=True,
+            )
+            seconds[name].append(time.perf_counter() - start)
+    check, peer = map(np.median, seconds.values())
+    print(
+        f"Fontaines Salées, whole process: timebreak check {check:.2f} s, obspy.read and "
+        f"aic_simple {peer:.2f} s; ratio {check / peer:.2f} (target at most 1)"
+    )
+
+
+if __name__ == "__main__":
+    for part in (live, scale, process):
+        if part.__name__ in sys.argv[1:] or len(sys.argv) == 1:
+            part()
