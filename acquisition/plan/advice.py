@@ -140,7 +140,9 @@ class _Replanning:
         return float(self.plan.axis(shot.layout.line).along(np.array(shot.source[:2])))
 
     def _add(self, x: float, why: str) -> Suggestion:
-        change = partial(Plan.add, x=x, after=self.laid[-1].id)
+        def change(plan: Plan) -> Plan:
+            return plan.add(x, after=plan.same_spread(self.laid[0])[-1].id)
+
         return Suggestion(f"Add a shot at {tape_text(x, self.unit)}: {why}.", change)
 
     def _move(self, shot: PlannedShot, x: float, why: str) -> Suggestion:

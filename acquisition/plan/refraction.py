@@ -14,6 +14,7 @@ from processing.planning import FlatGround, ProbeSpread, depth_probe, design_spr
 from processing.planning.design import CROSSOVER_MARGIN
 
 _CABLES_PER_SPREAD = 4
+_MOST_STEPS = 200
 _WEATHERING_OVERLAP = 2
 """Geophone intervals by which each weathering shot's offsets overlap the one before."""
 
@@ -34,6 +35,11 @@ def probe(
     if len(spacing) == 1:
         row[channels // 2 :] += (centre_gap or 2 * spacing[0]) - spacing[0]
     length = float(row[-1])
+    if max_distance > _MOST_STEPS * length:
+        raise SurveyError(
+            f"That distance is {max_distance / length:.0f} spreads long, more than a plan holds. "
+            "Check its unit, and the spacing."
+        )
     check_size(2 * max_distance / length, channels)
     cable = cable or length / _CABLES_PER_SPREAD
     ratio = {} if velocity_ratio is None else {"velocity_ratio": velocity_ratio}

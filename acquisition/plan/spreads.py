@@ -12,7 +12,7 @@ from acquisition.plan.model import PlannedShot
 from processing.planning.cover import distinct_places
 from processing.units import METRES_PER
 
-_MAX_TRACES = 1_000_000
+_MAX_TRACES = 250_000
 """A larger plan is a slip of the finger, and would stall the form that redraws it."""
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -47,6 +48,10 @@ _SAME_SHOT = 0.3
 """Metres between a row's position and that of the shot that it means."""
 
 
+# A fit takes a third of a second, which each new shot on the line must not cost again.
+_fitted = lru_cache(maxsize=64)(interpret_hole)
+
+
 @dataclass(frozen=True, kw_only=True)
 class HoleTimes:
     """The times of one hole, before they are interpreted."""
@@ -59,7 +64,7 @@ class HoleTimes:
 
     def interpreted(self, layers: int | None = None) -> HoleSurvey:
         try:
-            return interpret_hole(self.depths, self.times, self.offsets, layers)
+            return _fitted(tuple(self.depths), tuple(self.times), tuple(self.offsets), layers)
         except CannotAnswer as error:
             raise CannotAnswer(f"{self.name}: {error}") from error
 

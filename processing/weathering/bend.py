@@ -63,11 +63,8 @@ def second_layer(offsets: ArrayLike, times: ArrayLike) -> SecondLayer | None:
         return None
     trials = np.linspace(nearest, farthest, _TRIALS)
     best = min(map(fit, trials))[1]
-    _, crossover, slowness, gain, error = min(map(fit, best + (trials - trials.mean()) / 12))
-    if (
-        crossover > nearest
-        and gain > _CLEAR * error
-        and slowness > _LEAST_CONTRAST * (slowness - gain) > 0
-    ):
+    finer = np.maximum(best + (trials - trials.mean()) / 12, nearest)
+    _, crossover, slowness, gain, error = min(map(fit, finer))
+    if gain > _CLEAR * error and slowness > _LEAST_CONTRAST * (slowness - gain) > 0:
         return SecondLayer(float(crossover), float(gain))
     return None

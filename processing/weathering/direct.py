@@ -14,9 +14,13 @@ _LEAST_CONTRAST = 1.3
 _PICKS_BEYOND = 8
 """Picks past the bend that place it. Farther ones may belong to a deeper layer."""
 
-_AS_SLOW = 0.6
+_AS_SLOW = 0.7
 """A branch whose first picks have this share of the line's direct slowness is direct there too."""
 
+_CLOSE = 2.1
+"""Geophone spacings from a shot within which its first pick should be the direct wave."""
+
+_WORST_FIT = 0.25
 _NEARLY_DIRECT = 0.93
 """A pick with this share of the direct wave's time is too near the crossover to tell from it."""
 
@@ -39,25 +43,41 @@ class Branch(NamedTuple):
 
 def direct_branches(grid: Grid) -> list[Branch]:
     """Each side of each shot whose curve starts on a line through the origin."""
-    found = []
-    for shot in range(len(grid.times)):
-        for way in (1, -1):
-            side = grid.side(shot, way)
-            distances = np.hypot(grid.offsets[shot, side], grid.below[shot, side])
-            times = grid.times[shot, side]
-            if count := _direct_count(distances, times):
-                r, t = distances[:count], times[:count]
-                slowness = float(r @ t / (r @ r))
-                scatter = float(np.sqrt(np.mean((t - slowness * r) ** 2)))
-                error = max(scatter, TIME_ERROR) / math.sqrt(r @ r)
-                is_sure = bool(r[-1] > 1.8 * r[0])
-                # Inside the weathering, the uphole time gives the same velocity.
-                as_uphole = (
-                    not grid.shots.uphole_time[shot] > 1.15 * slowness * grid.shots.depth[shot]
-                )
-                inside = is_sure and count > 2 and scatter < 2 * TIME_ERROR and as_uphole
-                found.append(Branch(shot, side[:count], slowness, error, is_sure, inside))
-    return [branch for branch in found if branch.slowness > 0]
+    sides = ((shot, way) for shot in range(len(grid.times)) for way in (1, -1))
+    found = [branch for shot, way in sides if (branch := _branch(grid, shot, way))]
+    close = _CLOSE * grid.spacing
+    # Seen from afar, a head wave can pass for a direct one. Shots close to the spread overrule it.
+    near = [b for b in found if grid.offsets[b.shot, b.geophones[0]] < close]
+    least = _AS_SLOW * float(np.median([b.slowness for b in near])) if near else 0.0
+    found = [b for b in found if b.slowness > least or grid.offsets[b.shot, b.geophones[0]] < close]
+    # Nothing arrives later than the direct wave. If most first picks do, that was not it.
+    offsets, times = grid.nearest()
+    paces = (times / np.hypot(offsets, grid.shots.depth))[offsets < close]
+    least = _AS_SLOW * float(np.median(paces)) if len(paces) > 1 else 0.0
+    return [] if (v0 := direct_v0(found, grid)) and v0.value * least > 1 else found
+
+
+def _branch(grid: Grid, shot: int, way: int) -> Branch | None:
+    side = grid.side(shot, way)
+    distances = np.hypot(grid.offsets[shot, side], grid.below[shot, side])
+    count = _direct_count(distances, grid.times[shot, side])
+    r, t = distances[:count], grid.times[shot, side[:count]]
+    if not count or (slowness := float(r @ t / (r @ r))) <= 0:
+        return None
+    scatter = float(np.sqrt(np.mean((t - slowness * r) ** 2)))
+    if scatter > max(2 * TIME_ERROR, _WORST_FIT * t.mean()):
+        return None
+    # Inside the weathering, the uphole time gives the same velocity.
+    as_uphole = not grid.shots.uphole_time[shot] > 1.15 * slowness * grid.shots.depth[shot]
+    is_long = r[-1] > 3 * r[0] and 2 < count < len(side)
+    return Branch(
+        shot=shot,
+        geophones=side[:count],
+        slowness=slowness,
+        error=max(scatter, TIME_ERROR) / math.sqrt(r @ r),
+        is_sure=bool(r[-1] > 1.8 * r[0] and (r[0] < _CLOSE * grid.spacing or scatter < TIME_ERROR)),
+        starts_inside=bool(is_long and scatter < 2 * TIME_ERROR and as_uphole),
+    )
 
 
 def direct_v0(branches: list[Branch], grid: Grid) -> Estimate | None:

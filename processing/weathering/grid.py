@@ -36,12 +36,13 @@ class Grid:
         numbers, first = np.unique(picks.shot, return_index=True)
         order = np.argsort(axis.along(picks.source[first]), kind="stable")
         first = first[order]
+        uphole_times = np.array([upholes.get(n, 0.0) for n in numbers[order].tolist()])
         shots = ShotPoints(
             number=numbers[order],
             x=axis.along(picks.source[first]),
             position=picks.source[first],
             depth=np.maximum(np.nan_to_num(picks.depth[first]), 0),
-            uphole_time=np.array([upholes.get(n) or np.nan for n in numbers[order].tolist()]),
+            uphole_time=np.where(uphole_times > 0, uphole_times, np.nan),
         )
         along = axis.along(picked.receiver)
         key = np.round(along, 2) + 1j * np.round(axis.across(picked.receiver), 2)

@@ -84,7 +84,9 @@ class HoleSurvey:
         """
         depths, level = np.unique(self.depths[self.used], return_inverse=True)
         times = np.bincount(level, self.vertical[self.used]) / np.bincount(level)
-        steps, error = np.diff(times, prepend=0.0), math.sqrt(2) * max(self.misfit, BEST_TIMING)
+        spare = (len(depths) - 2 * len(self.layers) + 1) / len(depths)
+        error = math.sqrt(2) * max(self.misfit / math.sqrt(spare), BEST_TIMING)
+        steps = np.diff(times, prepend=0.0)
         steps[steps < 2 * error] = np.nan
         velocities = np.diff(depths, prepend=0.0) / steps
         return depths, times, velocities, velocities * error / steps

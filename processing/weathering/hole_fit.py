@@ -23,6 +23,9 @@ BEST_TIMING = 0.0001
 _CHANCE = 0.005
 """How often noise alone may earn a layer. It is small since every depth is tried for the base."""
 
+_WORST_MISFIT = 0.25
+"""Of the mean time. Beyond it the times are not those of a hole."""
+
 _MOST_TRIAL_LEVELS = 24
 _SLOWEST, _FASTEST = 50.0, 10_000.0
 """Metres a second: no ground lies outside these."""
@@ -124,7 +127,8 @@ class HoleTimes:
             for count in range(2, min(MOST_LAYERS, len(best.levels) // 2) + 1):
                 fit = self._fit(count)
                 best = fit if fit.improves_on(best) else best
-        if best.model[: best.layers].min() < 1.001 / _FASTEST:
+        is_wild = best.misfit > _WORST_MISFIT * self.times.mean()
+        if is_wild or best.model[: best.layers].min() < 1.001 / _FASTEST:
             raise CannotAnswer(
                 "Over part of the hole the times do not grow with depth. Check the order of the "
                 "depths, the picks and the trigger."

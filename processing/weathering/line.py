@@ -17,6 +17,7 @@ from processing.weathering.bend import second_layer
 from processing.weathering.buried import SHALLOW, shot_in_weathering, uphole_excess
 from processing.weathering.depth import (
     LEAST_CONTRAST,
+    TIME_ERROR,
     Estimate,
     Velocities,
     is_in_weathering,
@@ -79,7 +80,8 @@ class _Work:
         count = len(grid.times)
         branches = direct_branches(grid)
         self.inside = (grid.shots.depth < SHALLOW) | np.isin(grid.shots.number, [*self.findings])
-        self.inside[[b.shot for b in branches if b.starts_inside]] = True
+        least = 0.8 / v0.value if v0 else 0.0
+        self.inside[[b.shot for b in branches if b.starts_inside and b.slowness > least]] = True
         self.branches = [branch for branch in branches if self.inside[branch.shot]]
         self.direct = direct_v0(self.branches, grid)
         self.v0 = v0 or self.direct
@@ -156,7 +158,9 @@ class _Work:
         timed = np.isfinite(shots.uphole_time) & (shots.depth > 0)
         slow = is_in_weathering(shots.depth, shots.uphole_time, velocities.v0)
         # A shallow hole is taken to be inside until its uphole time shows otherwise.
-        margin = is_in_weathering(shots.depth, shots.uphole_time, 1.3 * velocities.v0)
+        margin = is_in_weathering(
+            shots.depth, shots.uphole_time, 1.3 * velocities.v0, 3 * TIME_ERROR
+        )
         # An uphole can also seem slow because V0 is too high; the first breaks tell which.
         for shot in np.flatnonzero(slow & timed & ~self.inside).tolist():
             excess = uphole_excess(grid.buried(shot))

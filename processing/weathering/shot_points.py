@@ -99,7 +99,9 @@ def v0_from_upholes(
     if (proved := timed & inside).any():
         depth, time = depths[proved], times[proved]
         slowness = float(depth @ time / (depth @ depth))
-        scatter = max(float(np.std(time - slowness * depth)), TIME_ERROR)
+        # One or two times show no scatter of their own.
+        least = TIME_ERROR * (2 if len(depth) < 3 else 1)
+        scatter = max(float(np.std(time - slowness * depth)), least)
         error = scatter / math.sqrt(depth @ depth) / slowness**2
         found[UPHOLES] = Estimate(1 / slowness, error, len(depth))
     elif line := uphole_v0(depths[timed], times[timed])[0]:

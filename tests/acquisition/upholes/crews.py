@@ -11,11 +11,12 @@ HILLS = Ground((600, 2400), (undulating(15, 3, 500),), undulating(100, 4, 1300))
 SOIL = Ground((450, 1900), (7.0,))
 
 
-def log(survey, shot, **edits):
-    """Log a simulated shot, with its true first breaks as the observer's picks."""
+def log(survey, shot, true_picks=True):
+    """Log a simulated shot with its depth, and by default its true first breaks as the picks."""
     logged = survey.add(next(iter(drivers.read(io.BytesIO(encode_seg2(shot)))))).shot
-    picks = dict(zip(logged.channels, shot.first_breaks.tolist(), strict=True))
-    survey.edit(logged, picks=picks, **{"depth": shot.depth} | edits)
+    picks = zip(logged.channels, shot.first_breaks.tolist(), strict=True)
+    given = {channel: time for channel, time in picks if true_picks and np.isfinite(time)}
+    survey.edit(logged, picks=given, depth=shot.depth or None)
     return survey.shot(logged)
 
 
