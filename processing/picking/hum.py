@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -11,6 +12,10 @@ _HARMONICS = (1, 3)
 _BEFORE, _AFTER = 0.2, 0.8
 """Seconds about the shot in which the hum is measured."""
 _LEAST_BLOCK = 12
+_GAIN = 3
+"""Hum is taken off a trace only if that divides its power, where it is quietest, by this."""
+_ROUNDS = 4
+_MOST_SLIP = 0.01
 
 
 def without_hum(samples: np.ndarray, interval: float, shot: float) -> np.ndarray:
@@ -28,7 +33,9 @@ def without_hum(samples: np.ndarray, interval: float, shot: float) -> np.ndarray
         rows, phasors, turns = _steady_sines(stretch, turns, size)
         if len(rows):
             angles = np.outer(turns, np.arange(samples.shape[1]) - first)
-            samples[rows] -= phasors.real @ np.cos(angles) - phasors.imag @ np.sin(angles)
+            samples[rows] -= (
+                np.c_[phasors.real, -phasors.imag] @ np.r_[np.cos(angles), np.sin(angles)]
+            )
     return samples
 
 
@@ -38,27 +45,48 @@ def _steady_sines(
     """The humming traces, their complex amplitudes, and the true radians per sample."""
     count = stretch.shape[1] // size
     blocks = stretch[:, : count * size].reshape(-1, count, size)
-    angles = np.outer(np.arange(size), turns)
-    basis = np.c_[np.cos(angles), -np.sin(angles), np.ones(size)]
-    fits = blocks @ np.linalg.pinv(basis).T.astype(np.float32)
-    rest = blocks - fits @ basis.T.astype(np.float32)
-    power = np.einsum("ijk,ijk->ij", rest, rest).astype(float) / size
+    basis, inverse = _basis(tuple(turns), size)
+    fits = blocks @ inverse
+    fitted = np.einsum("ijk,ijk->ij", fits @ (basis.T @ basis), fits)
+    energy = np.einsum("ijk,ijk->ij", blocks, blocks)
+    power = np.maximum(energy - fitted, 1e-6 * energy).astype(float) / size
     starts = size * np.arange(count)
     phasors = fits[..., : len(turns)] + 1j * fits[..., len(turns) : -1]
     phasors = phasors * np.exp(-1j * np.outer(starts, turns))
-    # The quietest blocks count most, but never one alone: it could be a cycle of the shot.
-    quiet = np.sort(power, axis=1)[:, 1:2] + 1e-30
-    weights = np.minimum(quiet / (power + 1e-30), 1) ** 2
-    weights /= weights.sum(axis=1, keepdims=True)
-    strength = np.einsum("ij,ijk->i", weights, np.abs(phasors) ** 2)
-    rows = np.flatnonzero(strength > 2 * quiet[:, 0])
-    phasors, weights, strength = phasors[rows], weights[rows], strength[rows]
-    # The mains run a little fast or slow, by the same amount on every trace.
-    weighed = phasors[..., 0] * np.sqrt(weights / strength[:, None])
-    slip = np.angle((weighed[:, 1:] * weighed[:, :-1].conj()).sum()) / size
-    slips = np.clip(slip / turns[0], -0.01, 0.01) * turns
-    steady = np.einsum(
-        "ij,ijk->ik", weights, phasors * np.exp(-1j * np.outer(starts + size / 2, slips))
-    )
-    humming = (np.abs(steady) ** 2).sum(axis=1) > 0.85 * strength
+    left = power + _power(phasors)
+    before, opening = _third_least(left), left[:, 0]
+    # A single block could be a cycle of the shot, so the three quietest count alike.
+    unsteady = power + _power(phasors - np.roll(phasors, 1, axis=1)) / 2
+    rows = np.flatnonzero(before > _GAIN * _third_least(unsteady))
+    if not len(rows):
+        return rows, phasors, turns
+    phasors, power, left, slips = phasors[rows], power[rows], power[rows], 0 * turns
+    for _ in range(_ROUNDS):
+        weights = np.minimum(_third_least(left)[:, None] / (left + 1e-30), 1) ** 2
+        weights /= weights.sum(axis=1, keepdims=True) + 1e-30
+        # The mains run a little fast or slow, by the same amount on every trace.
+        weighed = phasors[..., 0] * np.sqrt(weights / (_power(phasors) + 1e-30))
+        slip = np.angle((weighed[:, 1:] * weighed[:, :-1].conj()).sum()) / size
+        slips = np.clip(slip / turns[0], -_MOST_SLIP, _MOST_SLIP) * turns
+        held = phasors * np.exp(-1j * np.outer(starts + size / 2, slips))
+        steady = np.einsum("ij,ijk->ik", weights, held)
+        left = power + _power(held - steady[:, None])
+    humming = before[rows] > _GAIN * _third_least(left)
+    humming &= left[:, 0] <= 1.2 * opening[rows]  # The quiet ahead of the break must not suffer.
     return rows[humming], steady[humming], turns + slips
+
+
+@lru_cache(maxsize=16)
+def _basis(turns: tuple[float, ...], size: int) -> tuple[np.ndarray, np.ndarray]:
+    """A block's sines and constant, and the matrix that fits them to it."""
+    angles = np.outer(np.arange(size), turns)
+    basis = np.c_[np.cos(angles), -np.sin(angles), np.ones(size)]
+    return basis.astype(np.float32), np.linalg.pinv(basis).T.astype(np.float32, order="C")
+
+
+def _power(phasors: np.ndarray) -> np.ndarray:
+    return (phasors.real**2 + phasors.imag**2) @ np.full(phasors.shape[-1], 0.5)
+
+
+def _third_least(powers: np.ndarray) -> np.ndarray:
+    return np.partition(powers, 2, axis=1)[:, 2] + 1e-30

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -13,6 +13,7 @@ from processing.picking.views import views_of
 
 # Chances within this share of a period belong to one candidate for the break.
 _CANDIDATE = 0.15
+_SWING = 0.35
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,8 +40,39 @@ class Look:
 
     @cached_property
     def spreads(self) -> np.ndarray:
-        """The mean distance of the possible breaks from the chosen one."""
-        return (self.chances * np.abs(self.places - self.breaks[:, None])).sum(axis=1)
+        """The mean distance of the possible breaks from the chosen one, up to a period each."""
+        return (self.chances * np.minimum(self._away, self.period)).sum(axis=1)
+
+    @cached_property
+    def beliefs(self) -> np.ndarray:
+        """The chance that the trace has an arrival, and that it begins with the chosen swing."""
+        near = self._away <= max(_SWING * self.period, 1.5 * self.step)
+        return self.heard * (self.chances * near).sum(axis=1)
+
+    def earliest(self, chance: float) -> np.ndarray:
+        """The place that each break has this chance of preceding."""
+        index = (self.chances.cumsum(axis=1) >= chance).argmax(axis=1)
+        return self.places[np.arange(len(index)), index]
+
+    def joined(self, other: Look) -> Look:
+        """This look, with a say for another whose window may differ."""
+        index = np.clip(
+            (self.places - other.places[:, :1]) / other.step, 0, other.places.shape[1] - 1.001
+        )
+        left = index.astype(int)
+        below, above = (np.take_along_axis(other.chances, left + n, 1) for n in (0, 1))
+        # The coarser the other look, the less it knows.
+        say = 0.5 * min(1, self.step / other.step) ** 0.5
+        chances = (
+            self.chances ** (1 - say) * (below + (above - below) * (index - left) + 1e-5) ** say
+        )
+        chances /= chances.sum(axis=1, keepdims=True)
+        heard = np.sqrt(self.heard * other.heard)
+        return replace(self, chances=chances.astype(np.float32), heard=heard)
+
+    @cached_property
+    def _away(self) -> np.ndarray:
+        return np.abs(self.places - self.breaks[:, None])
 
 
 def look_at(traces: Traces, tops: np.ndarray, step: int, count: int) -> Look:

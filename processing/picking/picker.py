@@ -3,41 +3,120 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 
 from processing.gather import Gather
+from processing.picking.alignment import aligned
+from processing.picking.cables import cables
+from processing.picking.guidance import guided
 from processing.picking.picks import Picks
 from processing.picking.search import close_look, overview
-from processing.picking.traces import Traces
+from processing.picking.traces import Traces, unpadded
 from processing.picking.waveforms import Waveforms
 
 _PHASES = {"onset": 0, "peak": 1, "trough": -1}
+_FEWEST_SAMPLES = 8
+_LEAST_BELIEF = 0.35
+"""A break less likely than this to be on the right swing gets no pick."""
+_LOUD_SHOT = 100
+_CONVENTION = 0.07
+"""The share of a period by which careful pickers differ over a clear onset."""
+
+
+class _Found(NamedTuple):
+    """One value for each trace. Places and lengths are in samples."""
+
+    breaks: np.ndarray
+    spreads: np.ndarray
+    periods: np.ndarray
+    signal_to_noise: np.ndarray
+    likeness: np.ndarray
+    beliefs: np.ndarray
 
 
 def pick_gather(
     gather: Gather, manual: Mapping[int, float | None] | None = None, *, phase: str = "onset"
 ) -> Picks:
-    """Pick the first break of every trace."""
-    traces = Traces.of(gather)
-    look = close_look(traces, overview(traces))
-    picked = (look.heard > 0.5) & (look.spreads < 0.6 * look.period)
-    shapes = Waveforms(traces, look.breaks, look.period)
-    breaks = look.breaks
-    if _PHASES[phase] and picked.any():
-        breaks = shapes.phase_less_delay(_PHASES[phase], picked)
-    times = np.where(picked, gather.start + gather.interval * breaks, np.nan)
-    errors = gather.interval * np.hypot(1.25 * look.spreads, 0.05 * look.period)
-    for channel, time in (manual or {}).items():
-        times[gather.channels == channel] = np.nan if time is None else time
+    """Pick the first break of every trace that has one.
+
+    `manual` gives a person's time by channel, or None for no pick. These are kept, and guide the
+    traces beside them. With `phase` "peak" or "trough", that swing is picked instead of the onset,
+    less its usual delay on this shot.
+    """
+    if phase not in _PHASES:
+        raise ValueError(f"phase cannot be {phase!r}: choose {', '.join(_PHASES)}")
+    given = [(manual or {}).get(channel, np.nan) for channel in gather.channels.tolist()]
+    fixed = np.array([channel in (manual or {}) for channel in gather.channels.tolist()], bool)
+    by_hand = np.array(given, float)
+    if gather.samples.size:
+        gather = unpadded(gather)
+    found = _search(gather, (by_hand - gather.start) / gather.interval, _PHASES[phase])
+
+    automatic = np.isfinite(found.breaks)
+    period = float(np.median(found.periods[automatic])) if automatic.any() else None
+    times = np.where(fixed, by_hand, gather.start + gather.interval * found.breaks)
+    least = np.hypot(_CONVENTION * found.periods, 0.3)
+    errors = gather.interval * np.hypot(least, np.where(fixed, 0, 1.25 * found.spreads))
     return Picks(
         channels=gather.channels,
         times=times,
         errors=np.where(np.isnan(times), np.nan, errors),
-        manual=np.isin(gather.channels, list(manual or {})),
-        signal_to_noise=shapes.signal_to_noise(),
-        likeness=shapes.likeness(picked),
-        period=gather.interval * look.period,
+        manual=fixed,
+        signal_to_noise=found.signal_to_noise,
+        likeness=np.where(np.isnan(times), np.nan, found.likeness),
+        period=period and period * gather.interval,
         source=gather.source,
         receivers=gather.receivers,
+    )
+
+
+def _search(gather: Gather, manual: np.ndarray, phase: int) -> _Found:
+    count, length = gather.samples.shape
+    if not count or length < _FEWEST_SAMPLES:
+        unknown, zeros = np.full(count, np.nan), np.zeros(count)
+        return _Found(unknown, unknown, zeros, zeros, unknown, zeros)
+    traces = Traces.of(gather)
+    manual = np.where((manual >= 0) & (manual < length), manual, np.nan)
+    parts = [
+        _along_cable(traces.select(rows), manual[rows], phase)
+        for rows in cables(gather.receivers, count)
+    ]
+    found = _Found(*map(np.concatenate, zip(*parts, strict=True)))
+    if np.isfinite(manual).any() or _holds_a_shot(traces, found):
+        return found
+    return found._replace(breaks=np.full(count, np.nan))
+
+
+def _holds_a_shot(traces: Traces, found: _Found) -> bool:
+    """Footsteps and traffic also cross a spread as waves, but they swell gently and stay weak."""
+    live = max(1, traces.samples.any(axis=1).sum())
+    clear = (found.beliefs > 0.85) & (found.signal_to_noise > 3)
+    sharp = clear & (found.signal_to_noise > 6) & (found.spreads < 0.08 * found.periods)
+    if clear.sum() >= 0.35 * live or sharp.sum() >= 0.1 * live:
+        return True
+    rows = np.flatnonzero(clear)
+    heights = np.abs(traces.samples[rows]).max(axis=1)
+    noise = [traces.samples[row, : max(2, int(found.breaks[row]))].std() for row in rows]
+    return np.count_nonzero(heights > _LOUD_SHOT * np.array(noise)) >= 3
+
+
+def _along_cable(traces: Traces, manual: np.ndarray, phase: int) -> _Found:
+    look = close_look(traces, guided(overview(traces), traces, manual))
+    look = guided(look, traces, manual)
+    heard = (look.heard > 0.5) & (look.beliefs > _LEAST_BELIEF)
+    breaks = np.where(np.isnan(manual), aligned(traces, look, heard & np.isnan(manual)), manual)
+    shapes = Waveforms(traces, breaks, look.period)
+    strength = shapes.signal_to_noise()
+    picked = heard | np.isfinite(manual)
+    if phase and picked.any():
+        breaks = shapes.phase_less_delay(phase, picked)
+    return _Found(
+        np.where(picked, breaks, np.nan),
+        look.spreads,
+        np.full(len(breaks), look.period),
+        strength,
+        shapes.likeness(picked),
+        look.beliefs,
     )

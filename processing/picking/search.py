@@ -15,8 +15,10 @@ _WHOLE, _CLOSE = 160, 96
 _PER_PERIOD = 22
 _AHEAD = 0.58
 """The share of a close window that lies ahead of the expected break."""
-_COARSE = 10
+_COARSE = 8
 """Fewer samples than this to a period call for a closer overview."""
+_UNSETTLED, _SETTLED = 0.6, 0.8
+"""Mean beliefs below which a wider, or a closer, overview is tried."""
 _MOST_WIDENINGS, _MOST_ZOOMS = 4, 2
 
 
@@ -26,25 +28,38 @@ def overview(traces: Traces) -> Look:
     look = _look_between(traces, first, last)
     for _ in range(_MOST_WIDENINGS):
         top, bottom = look.places.min(), look.places.max()
-        if bottom + 2 * look.step >= traces.length or not _runs_off(look, loud):
+        runs_off = _runs_off(look, loud)
+        unsettled = look.beliefs.mean() < _UNSETTLED and np.mean(loud > bottom - look.period) > 0.4
+        if bottom + 2 * look.step >= traces.length or not (runs_off or unsettled):
             break
-        look = _look_between(traces, top, top + 2 * (bottom - top))
+        wider = _look_between(traces, top, top + 2 * (bottom - top))
+        if not runs_off and wider.beliefs.mean() < look.beliefs.mean() + 0.1:
+            break
+        look = wider
     for _ in range(_MOST_ZOOMS):
-        sure = _sure(look)
-        if not sure.any() or look.period > _COARSE * look.step:
+        heard = look.heard > 0.5
+        if not heard.any():
             break
-        breaks = running_median(look.breaks[sure], 1)
-        margin = 0.15 * np.ptp(breaks) + 1.5 * look.period
-        first, last = max(breaks.min() - margin, 0), breaks.max() + margin
-        if math.ceil((last - first) / _WHOLE) > 0.7 * look.step:
+        if look.period > _COARSE * look.step and look.beliefs[heard].mean() > _SETTLED:
             break
-        look = _look_between(traces, first, last)
+        # A coarse look may favour the ground roll, so the earlier candidates get a closer one.
+        early = running_median(look.earliest(0.15)[heard], 2)
+        margin = 0.15 * np.ptp(early) + look.period
+        first = max(min(early.min(), look.breaks[_sure(look)].min(initial=np.inf)) - margin, 0)
+        last = early.max() + 1.5 * margin
+        if math.ceil((last - first) / _WHOLE) > 0.75 * look.step:
+            break
+        closer = _look_between(traces, first, last)
+        if closer.beliefs.mean() < 0.8 * look.beliefs.mean():
+            break
+        look = closer
     return look
 
 
-def close_look(traces: Traces, guide: Look, per: float = _PER_PERIOD) -> Look:
-    step = max(1, round(guide.period / per))
-    return look_at(traces, _curve(guide) - _AHEAD * _CLOSE * step, step, _CLOSE)
+def close_look(traces: Traces, guide: Look) -> Look:
+    """Look along the guide's breaks, where weak arrivals line up, and weigh both looks."""
+    step = max(1, round(guide.period / _PER_PERIOD))
+    return look_at(traces, _curve(guide) - _AHEAD * _CLOSE * step, step, _CLOSE).joined(guide)
 
 
 def _look_between(traces: Traces, first: float, last: float) -> Look:
@@ -63,7 +78,7 @@ def _runs_off(look: Look, loud: np.ndarray) -> bool:
 
 
 def _sure(look: Look) -> np.ndarray:
-    return (look.heard > 0.5) & (look.spreads < max(0.5 * look.period, 2 * look.step))
+    return look.beliefs > 0.4
 
 
 def _curve(look: Look) -> np.ndarray:

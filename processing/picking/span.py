@@ -9,8 +9,8 @@ import numpy as np
 from processing.picking.traces import Traces, running_median
 
 _BLOCKS = 1024
-_CLEAR = 10
-"""The rise in power that counts as growing loud."""
+_LOUD, _STIRRING = 10, 5
+"""The rise in power that counts for a trace's main energy, and for a weaker wave ahead of it."""
 
 
 class Span(NamedTuple):
@@ -29,16 +29,17 @@ def rough_span(traces: Traces) -> Span:
     blocks -= blocks[:, :2].mean(axis=1, keepdims=True)
     power = (blocks / (np.abs(blocks).max(axis=1, keepdims=True) + np.float32(1e-30))) ** 2
     energy = (power + np.float32(1e-8)).cumsum(axis=1)
-    loud = _rise(energy, power.argmax(axis=1))
+    loud = _rise(energy, power.argmax(axis=1), _LOUD)
     heard = np.isfinite(loud)
     if not heard.any():
         return Span(max(0, min(traces.shot, traces.length / 2)), traces.length, loud)
     # A rise ahead of the loudest one is usually the first arrival.
-    earlier = _rise(energy[heard], loud[heard].astype(int))
+    earlier = _rise(energy[heard], loud[heard].astype(int), _STIRRING)
     rises = size * (np.fmin(earlier, loud[heard]) + 1)
     steady = size * (running_median(loud[heard], 2) + 1)
     close = np.abs(np.diff(rises)) <= 6 * size
-    lined_up = rises[1:-2][close[:-2] & close[1:-1] & close[2:]]
+    # Footsteps line up over a few traces too, so the earliest few do not count.
+    lined_up = np.sort(rises[1:-2][close[:-2] & close[1:-1] & close[2:]])[len(rises) // 8 :]
     first = max(0, min(traces.shot, steady.min(), lined_up.min(initial=np.inf)))
     latest = max(
         np.sort(rises)[2 * len(rises) // 3], steady.min(), first + (steady.max() - first) / 8
@@ -47,7 +48,7 @@ def rough_span(traces: Traces) -> Span:
     return Span(max(0, first - 0.25 * span), first + 1.7 * span, size * loud)
 
 
-def _rise(energy: np.ndarray, ends: np.ndarray) -> np.ndarray:
+def _rise(energy: np.ndarray, ends: np.ndarray, least: float) -> np.ndarray:
     """The best split of each trace, up to its end, into a quiet and a loud part (Maeda's AIC)."""
     rows, ends = np.arange(len(ends)), ends[:, None]
     total = np.take_along_axis(energy, ends, 1)
@@ -57,5 +58,5 @@ def _rise(energy: np.ndarray, ends: np.ndarray) -> np.ndarray:
     quiet, loud = energy / before, np.maximum(total - energy, np.float32(1e-20)) / after
     cost = before * np.log(quiet) + after * np.log(loud)
     best = np.where((before <= ends) & (before > 3), cost, np.inf).argmin(axis=1)
-    clear = (best > 0) & (loud[rows, best] > _CLEAR * quiet[rows, best])
+    clear = (best > 0) & (loud[rows, best] > least * quiet[rows, best])
     return np.where(clear, best, np.nan)

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from processing.gather import Gather
+from processing.picking.crosstalk import without_crosstalk
 from processing.picking.hum import without_hum
 
 _SOUND_SPEED = 340.0
@@ -39,11 +40,15 @@ class Traces:
         sound = (
             shot + np.where(np.isfinite(offsets), offsets, np.nan) / _SOUND_SPEED / gather.interval
         )
-        return cls(without_hum(samples, gather.interval, shot), shot, sound)
+        samples = without_hum(samples, gather.interval, shot)
+        return cls(without_crosstalk(samples, gather.interval, shot), shot, sound)
 
     @property
     def length(self) -> int:
         return self.samples.shape[1]
+
+    def select(self, rows: slice | list[int]) -> Traces:
+        return Traces(self.samples[rows], self.shot, self.sound[rows])
 
     def window(self, tops: np.ndarray, step: int, count: int) -> tuple[np.ndarray, np.ndarray]:
         """`count` means of `step` samples from each trace's top, and which of them are recorded."""
@@ -57,6 +62,22 @@ class Traces:
         places = tops[:, None] + step * np.arange(count)
         recorded = (places >= 0) & (places + step <= self.length)
         return blocks @ np.full(step, 1 / step, np.float32) * recorded, recorded
+
+
+def unpadded(gather: Gather) -> Gather:
+    """The gather without any flat stretch that was put before or after all its traces."""
+    samples = gather.samples
+    first, last = _padding(samples), samples.shape[1] - _padding(samples[:, ::-1])
+    return replace(gather, samples=samples[:, first:last], start=gather.times[min(first, last - 1)])
+
+
+def _padding(samples: np.ndarray) -> int:
+    if len(samples) < 4 or (samples[:, 1:4] != samples[:, :1]).mean() > 0.25:
+        return 0
+    moves = (samples != samples[:, :1]).argmax(axis=1)
+    moves = np.sort(moves[moves > 0])
+    # Without noise, traces are flat too, but each until its own break.
+    return int(moves[0]) if len(moves) >= 4 and moves[0] == moves[3 * len(moves) // 4] else 0
 
 
 def running_median(values: np.ndarray, reach: int) -> np.ndarray:

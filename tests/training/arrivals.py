@@ -22,7 +22,7 @@ class Arrivals(NamedTuple):
 
 def arrivals(chance, wavelets, count):
     offsets = _offsets(chance, count)
-    slowness = chance.scale(0.06, 1.5) if chance.happens(0.93) else chance.scale(1, 4)
+    slowness = chance.scale(0.09, 1.6) if chance.happens(0.92) else chance.scale(1, 4)
     spreading = (offsets + chance.scale(0.1, 1.5)) ** -chance.between(0.7, 2.2)
     statics = _statics(chance, count) * np.minimum(offsets * slowness, 1)
     periods = np.exp(
@@ -46,12 +46,21 @@ def arrivals(chance, wavelets, count):
         onsets = np.maximum(onsets, first.onsets + 0.3)
         stretched = periods * chance.scale(1.1, 3.5)
         later.append(Wave(wavelets.draw(), onsets, stretched, heights * chance.sign()))
-    air = slowness * (chance.scale(0.35, 2.5) if chance.happens(0.8) else chance.scale(2, 10))
+        if chance.happens(0.5):  # A faster mode of the ground roll.
+            onsets = first.onsets + 0.3 + (onsets - first.onsets) * chance.between(0.3, 0.8)
+            heights = heights * chance.scale(0.1, 0.7)
+            later.append(Wave(wavelets.draw(), onsets, periods * chance.scale(1.1, 3), heights))
+    air = slowness * chance.scale(*((0.35, 0.85), (0.45, 1.3), (0.8, 2.5), (1, 8))[chance.index(4)])
     placed = chance.happens(0.62)
     # Without positions, a shrill wave that leads all the way must be taken for the first arrival.
     lead = first.onsets - offsets * air
     if chance.happens(0.7) and (placed or (lead > 0.3).sum() <= min(10, count // 2)):
-        later.append(_air_wave(chance, wavelets, first, offsets * air, spreading))
+        most = chance.scale(0.04, 0.6) * first.heights
+        if placed and chance.happens(0.5):
+            most = chance.scale(0.1, 1) * spreading
+        later.append(
+            _air_wave(chance, wavelets, offsets * air, spreading, np.where(lead > 0, most, np.inf))
+        )
     logged = offsets * chance.between(0.96, 1.04) if placed else _mislogged(chance, offsets)
     return Arrivals(refracted + later, first, logged * air)
 
@@ -143,12 +152,10 @@ def _overshadowing(chance, wavelets, first, offsets):
     return Wave(wavelets.draw(), first.onsets + lag * first.periods, periods, heights)
 
 
-def _air_wave(chance, wavelets, first, onsets, spreading):
-    """Shrill, and weaker than the ground's wave wherever it comes ahead of it."""
+def _air_wave(chance, wavelets, onsets, spreading, most):
+    """Shrill, and no higher than `most`."""
     count = len(onsets)
-    heights = spreading * chance.scale(0.02, 1.5) * np.exp(0.4 * chance.normal(count))
-    heights = np.where(
-        onsets < first.onsets, np.minimum(heights, chance.scale(0.04, 0.6) * first.heights), heights
-    )
-    periods = chance.scale(0.08, 0.45) * np.exp(0.1 * chance.normal(count))
+    heights = spreading * chance.scale(0.03, 1.5) * np.exp(0.4 * chance.normal(count))
+    heights = np.minimum(heights, most)
+    periods = chance.scale(0.1, 0.5) * np.exp(0.1 * chance.normal(count))
     return Wave(wavelets.draw(), onsets, periods, heights * chance.sign())

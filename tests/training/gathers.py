@@ -25,13 +25,17 @@ def example(chance, wavelets, rows, samples, *, close):
     count = rows - chance.index(4) * (rows < 12 or chance.happens(0.2))
     waves, first, sound = arrivals(chance, wavelets, count)
     trigger = 0 if chance.happens(0.75) else chance.scale(0.1, 5) * (-1, -1, 0.3)[chance.index(3)]
-    if chance.happens(0.04):  # So late that the shot lies in the pre-trigger.
+    if chance.happens(0.05):  # A trigger set off by the swing of the hammer.
+        trigger = -chance.scale(2, 10)
+    if chance.happens(0.05):  # So late that the shot lies in the pre-trigger.
         trigger = chance.scale(0.3, 6)
     start = trigger - (0 if chance.happens(0.55) else chance.scale(0.1, 10))
     if trigger > 0 and chance.happens(0.6):
         start = -chance.scale(0.1, 10)
     frame = _close_frame if close else _whole_frame
-    tops, step = frame(chance, first, max(start, min(trigger, 0) - 3), samples)
+    tops, step = frame(
+        chance, first, sound, max(start, min(trigger, 0) - chance.scale(1, 6)), samples
+    )
     edges = tops[:, None] + step * (np.arange(samples + 1) - 0.5)
     times = edges[:, 1:] - step / 2
     recorded = times >= start
@@ -39,11 +43,30 @@ def example(chance, wavelets, rows, samples, *, close):
         recorded &= times < np.quantile(first.onsets, chance.between(0.5, 1)) + chance.between(0, 2)
 
     coupling = np.exp(chance.between(0, 0.35) * chance.normal(count))
-    signal = sum(render(wave.wavelet, edges, *wave[1:]) for wave in waves) * coupling[:, None]
+    signal = sum(render(wave.wavelet, edges, *wave[1:]) for wave in waves)
+    if chance.happens(0.5):
+        signal += noise.scatter(chance, times, first)
+    signal *= coupling[:, None]
     weakest = np.quantile(first.heights, 0.15)
     hiss, level = noise.background(chance, times)
-    loudness = weakest / (chance.scale(0.4, 40) if chance.happens(0.85) else chance.scale(20, 3000))
+    loudness = weakest / chance.scale(*((0.4, 4), (1.5, 20), (2, 40), (3, 500))[chance.index(4)])
+    if chance.happens(0.08):  # The start is padded, or a gain comes up.
+        hiss *= np.where(
+            times < chance.between(start, first.onsets.min()), chance.scale(0.02, 1), 1
+        )
+    if chance.happens(0.06):  # Traffic drowns one end of the spread.
+        hiss[:: chance.sign()][chance.index(count) :] *= chance.scale(2, 30)
     hiss *= loudness * (not chance.happens(0.015))
+    if chance.happens(0.25):  # The crew stands by the shot.
+        nearness = np.maximum(first.heights / weakest, 1) ** chance.between(0.2, 0.8)
+        hiss *= nearness[:, None]
+        level = level * nearness
+    false_trigger = chance.happens(0.07)
+    for _ in range(1 + chance.index(3) if chance.happens(0.7 if false_trigger else 0.2) else 0):
+        place = first.onsets.argmin() if chance.happens(0.5) else chance.index(count)
+        height = first.heights[max(place - 2, 0) : place + 3].min() * chance.scale(0.02, 1)
+        hiss += noise.footfall(chance, times, place) * height
+    signal *= not false_trigger
     breaks, periods = (first.onsets - tops) / step, first.periods / step
     _break_channels(chance, signal, hiss, breaks, first.heights)
 
@@ -55,11 +78,12 @@ def example(chance, wavelets, rows, samples, *, close):
     breaks = np.where(heard & inside & ~np.isnan(breaks), np.maximum(breaks, opens), np.nan)
     traces = signal + hiss
     if chance.happens(0.25):
-        traces += noise.trigger_crosstalk(chance, wavelets, edges, trigger, weakest)
+        instant = trigger if chance.happens(0.7) else 0
+        traces += noise.trigger_crosstalk(chance, wavelets, edges, instant, weakest)
     for _ in range(chance.index(5) * chance.happens(0.3)):
         row = chance.index(count)
         traces[row] += noise.burst(chance, times[row]) * weakest * chance.scale(0.3, 10)
-    if chance.happens(0.15):  # The loudest channel leaks into the others.
+    if chance.happens(0.1):  # The loudest channel leaks into the others.
         loudest = np.abs(signal).max(axis=1).argmax()
         leak = np.interp(times, times[loudest], signal[loudest], 0, 0) / (np.ptp(signal) + 1e-30)
         traces += leak * weakest * chance.scale(0.03, 1) * (1 + 0.5 * chance.normal(count, 1))
@@ -83,16 +107,16 @@ def example(chance, wavelets, rows, samples, *, close):
     )
 
 
-def _whole_frame(chance, first, start, samples):
-    span = max(first.onsets.max() - start, 0.5) * chance.scale(1, 3) + chance.scale(0.3, 3)
-    step = np.clip(span / samples, 1 / 70, 1 / 2.5)
+def _whole_frame(chance, first, sound, start, samples):
+    span = max(first.onsets.max() - start, 0.5) * chance.scale(1, 6) + chance.scale(0.3, 3)
+    step = np.clip(span / samples, 1 / 60, 1 / chance.scale(3, 6))
     if chance.happens(0.05):
         step *= chance.between(0.5, 1)
     top = max(start - 8 * step * chance.random.random(), first.onsets.min() - 0.6 * samples * step)
     return np.full(len(first.onsets), top), step
 
 
-def _close_frame(chance, first, start, samples):
+def _close_frame(chance, first, sound, start, samples):
     count = len(first.onsets)
     step = 1 / (chance.scale(14, 40) if chance.happens(0.8) else chance.scale(4, 14))
     guess = first.onsets + chance.scale(0.02, 0.4) * chance.wander(count, chance.scale(2, 15))
@@ -100,6 +124,8 @@ def _close_frame(chance, first, start, samples):
         guess[chance.index(count) :][:: chance.sign()][: chance.index(count)] += chance.between(
             -0.6, 1.3
         )
+    if chance.happens(0.15):  # Led astray by the air wave.
+        guess = np.fmin(guess, np.maximum(sound, guess - 1.2))
     smooth = guess
     for _ in range(chance.index(8) if count > 2 else 0):
         smooth = np.r_[smooth[0], np.convolve(smooth, [0.25, 0.5, 0.25], "valid"), smooth[-1]]
@@ -110,8 +136,6 @@ def _close_frame(chance, first, start, samples):
 
 def _break_channels(chance, signal, hiss, breaks, heights):
     count = len(signal)
-    if chance.happens(0.04):  # A false trigger.
-        signal[:] = 0
     for _ in range(1 + chance.index(3) if chance.happens(0.45) else 0):
         row = chance.index(count)
         rows = slice(row, row + (1 if chance.happens(0.75) else 2 + chance.index(5)))

@@ -22,11 +22,31 @@ def background(chance, times):
         noise += (
             chance.scale(0.2, 3) * patches[:, None] * _band(chance, times, chance.scale(0.1, 0.6))
         )
+    if chance.happens(0.1):  # Drift.
+        noise += chance.scale(0.05, 0.6) * chance.normal(*times.shape).cumsum(axis=1)
     if chance.happens(0.25):
         phases = chance.between(0, 7) + chance.scale(0.02, 3) * chance.normal(count, 1)
-        heights = chance.scale(0.3, 3) * np.exp(chance.between(0, 1) * chance.normal(count, 1))
+        heights = chance.scale(0.3, 6) * np.exp(chance.between(0, 1) * chance.normal(count, 1))
         noise += heights * np.sin(2 * np.pi * chance.scale(0.3, 4) * times + phases)
     return noise * level[:, None], level
+
+
+def footfall(chance, times, place):
+    """A slow, gently swelling train that creeps outward from someone at the trace `place`."""
+    distances = np.hypot(np.arange(len(times)) - place, chance.scale(0.5, 5))[:, None]
+    period = chance.scale(1.8, 6)
+    cycles = times / period - distances * chance.scale(0.04, 0.3)
+    cycles -= chance.between(cycles[round(place), 0] - 3, cycles[round(place), -1])
+    train = np.sin(2 * np.pi * cycles + chance.between(0, 7))
+    train *= np.exp(-np.minimum((cycles / chance.scale(0.7, 4)) ** 2, 30))
+    return train * (distances / distances.min()) ** -chance.between(0.5, 2)
+
+
+def scatter(chance, times, first):
+    """Echoes that build up behind the first arrival and differ from trace to trace."""
+    cycles = (times - first.onsets[:, None]) / first.periods[:, None]
+    growth = np.clip((cycles - 0.1) * chance.scale(0.4, 2), 0, 2) * first.heights[:, None]
+    return chance.scale(0.05, 0.8) * growth * _band(chance, times, chance.scale(0.6, 2))
 
 
 def _band(chance, times, centre):
@@ -51,7 +71,7 @@ def trigger_crosstalk(chance, wavelets, edges, instant, weakest):
     count = len(edges)
     step = edges[0, 1] - edges[0, 0]
     heights = np.exp(chance.between(0, 1) * chance.normal(count))
-    heights *= weakest * chance.scale(0.2, 30) * chance.sign()
+    heights *= weakest * chance.scale(0.2, 40) * chance.sign()
     if chance.happens(0.5):
         since = edges[:, 1:] - instant
         decay = np.exp(-np.maximum(since, 0) / (step * chance.scale(0.4, 6)))

@@ -6,7 +6,7 @@ _PER_CYCLE = 64
 _CYCLES = 24
 _LEAD = 1
 # People put the onset where motion shows, at a gain that suits the first few swings.
-_VISIBLE = 0.02
+_VISIBLE = 0.012
 _AXIS = np.arange(-_LEAD * _PER_CYCLE, _CYCLES * _PER_CYCLE) / _PER_CYCLE
 
 
@@ -40,7 +40,8 @@ def _any_shape(chance):
         power = chance.index(3) if chance.happens(0.6) else chance.between(0, 2.5)
         decay = chance.between(0.5, 2.5) + 0.8 * power
         return time**power * np.exp(-decay * time) * np.sin(2 * np.pi * time)
-    return _absorbed(_swings(chance, time), chance.scale(0.008, 0.11), 1 + chance.index(4))
+    poles = 1 + chance.index(6)
+    return _absorbed(_swings(chance, time), chance.scale(0.015, 0.22) / np.sqrt(poles), poles)
 
 
 def _swings(chance, time):
@@ -68,7 +69,7 @@ def _standard(shape):
     shape = shape * np.sign(shape[begun])
     first, second, *_ = [*begun + np.flatnonzero(np.diff(shape[begun:] > 0)), begun + _PER_CYCLE]
     shape = shape / shape[: first + 1].max()
-    visible = min(_VISIBLE * np.abs(shape[: second + 1]).max() ** 1.4, 0.2)
+    visible = min(_VISIBLE * np.abs(shape[: second + 1]).max() ** 1.8, 0.22)
     padded = np.r_[0, shape]
     above = int(np.argmax(padded > visible))
     onset = above - 1 - (padded[above] - visible) / (padded[above] - padded[above - 1])

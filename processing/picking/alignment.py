@@ -1,0 +1,56 @@
+"""Steady the picks by how far each waveform lags its neighbour's."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from processing.picking.looks import Look
+from processing.picking.traces import Traces
+
+_PER_PERIOD = 24
+# Shares of a period: the stretch compared, the largest lag sought, and a perfect match's error.
+_BEFORE, _AFTER, _SLACK, _BEST = 0.2, 1.0, 0.2, 0.02
+_ALIKE = 0.7
+_GROWTH = 0.01
+"""How a lag's variance, in periods squared, grows as the correlation falls."""
+
+
+def aligned(traces: Traces, look: Look, picked: np.ndarray) -> np.ndarray:
+    """The breaks that best fit both the look and the lags between neighbours that are alike.
+
+    Lags come from the waveforms alone, so a real step or a swapped pair stays as it is.
+    """
+    rows = np.flatnonzero(picked)
+    breaks = look.breaks.copy()
+    if len(rows) < 2:
+        return breaks
+    misfits, match = _lags(traces.select(rows.tolist()), breaks[rows], look.period)
+    links = np.where(match > _ALIKE, 1 / (_BEST**2 + _GROWTH * (1 - match)), 0) / look.period**2
+    own = 1 / np.maximum(look.spreads[rows], 0.02 * look.period) ** 2
+    normal = (
+        np.diag(own + np.r_[0, links] + np.r_[links, 0]) - np.diag(links, 1) - np.diag(links, -1)
+    )
+    pulls = links * misfits
+    breaks[rows] += np.linalg.solve(normal, np.r_[0, pulls] - np.r_[pulls, 0])
+    return breaks
+
+
+def _lags(traces: Traces, breaks: np.ndarray, period: float) -> tuple[np.ndarray, np.ndarray]:
+    """How much more each waveform lags the last than its break does, and how alike they are."""
+    step = max(1, round(period / _PER_PERIOD))
+    slack, count = (
+        max(2, round(_SLACK * period / step)),
+        max(4, round((_BEFORE + _AFTER) * period / step)),
+    )
+    tops = np.round(breaks - _BEFORE * period).astype(int) - slack * step
+    window = traces.window(tops, step, count + 2 * slack)[0].astype(float)
+    slid = np.lib.stride_tricks.sliding_window_view(window, count, axis=1)
+    slid = slid - slid.mean(axis=2, keepdims=True)
+    slid /= np.sqrt(np.einsum("ijk,ijk->ij", slid, slid))[..., None] + 1e-300
+    match = np.einsum("ijk,ik->ij", slid[1:], slid[:-1, slack])
+    match += np.einsum("ijk,ik->ij", slid[:-1, ::-1], slid[1:, slack])
+    best = match[:, 1:-1].argmax(axis=1) + 1
+    left, top, right = (match[np.arange(len(best)), best + side] / 2 for side in (-1, 0, 1))
+    peaked = (top > left) & (top > right)
+    lags = best - slack + 0.5 * (right - left) / np.where(peaked, 2 * top - left - right, np.inf)
+    return step * lags + np.diff(tops - breaks), np.where(peaked, np.minimum(top, 1), 0)

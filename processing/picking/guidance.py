@@ -1,0 +1,84 @@
+"""Let a person's picks guide the traces beside them."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from processing.picking.looks import Look
+from processing.picking.traces import Traces
+
+_REACH = 8
+"""The most traces that a manual pick is followed over, each way."""
+_ALIKE = 0.6
+_PER_PERIOD = 32
+# Shares of a period: how well a swing is followed over one trace, and how people differ.
+_SLIP, _TASTE = 0.02, 0.06
+# The chances that the network has the wrong swing altogether, and that the person's has no bearing.
+_OVERLOOKED, _UNRELATED = 0.03, 0.003
+
+
+def guided(look: Look, traces: Traces, manual: np.ndarray) -> Look:
+    """Weigh the look's chances by where the waveform under each manual pick leads.
+
+    `manual` holds a place for each trace, NaN where there is none.
+    """
+    anchors = np.flatnonzero(np.isfinite(manual)).tolist()
+    if not anchors:
+        return look
+    chances = look.chances.copy()
+    leads: dict[int, list[tuple[float, int]]] = {}
+    for anchor in anchors:
+        for side in (-1, 1):
+            for distance, place in enumerate(_followed(look, traces, manual, anchor, side), 1):
+                leads.setdefault(anchor + side * distance, []).append((place, distance))
+    for row, found in leads.items():
+        places = look.places[row]
+        weighed = _bell(places[:, None] - places, _TASTE * look.period) @ chances[row]
+        # A person may see an earlier or a later swing, but not one several cycles away.
+        weighed += _OVERLOOKED * _bell(places - look.breaks[row], 0.6 * look.period)
+        for place, distance in found:
+            width = max(_SLIP * look.period * distance, look.step / 2)
+            unrelated = _UNRELATED * distance**2 / look.period
+            weighed *= _bell(places - place, width) + unrelated
+        chances[row] = weighed / weighed.sum()
+    return replace(look, chances=chances)
+
+
+def _followed(look: Look, traces: Traces, manual: np.ndarray, row: int, side: int) -> list[float]:
+    """The places on the next traces whose waveform matches that under the manual pick."""
+    step = max(1, round(look.period / _PER_PERIOD))
+    cycle = max(4, round(look.period / step))
+    slack, place, places = cycle // 3, float(manual[row]), []
+    slopes = np.diff(look.breaks)
+    for _ in range(_REACH):
+        link = min(row, row + side)
+        if not 0 <= link < len(slopes) or np.isfinite(manual[row + side]):
+            break
+        # Where the automatic picks jump, the slope on either side may be the true one.
+        guesses = {round(side * slope / step) for slope in slopes[max(link - 1, 0) : link + 2]}
+        lags = np.unique([np.arange(guess - slack, guess + slack + 1) for guess in guesses])
+        lags = lags[np.abs(lags) <= 4 * cycle]
+        if not len(lags):
+            break
+        top = round(place) - slack * step
+        both = traces.select([row, row + side])
+        tops = np.array([top, top + lags[0] * step])
+        window = both.window(tops, step, 2 * cycle + lags[-1] - lags[0])[0].astype(float)
+        slid = np.lib.stride_tricks.sliding_window_view(window[1], 2 * cycle)[lags - lags[0]]
+        match = _standard(slid) @ _standard(window[0, : 2 * cycle])
+        if match.max() < _ALIKE:
+            break
+        row, place = row + side, place + step * lags[match.argmax()]
+        places.append(place)
+    return places
+
+
+def _standard(rows: np.ndarray) -> np.ndarray:
+    rows = rows - rows.mean(axis=-1, keepdims=True)
+    return rows / (np.linalg.norm(rows, axis=-1, keepdims=True) + 1e-300)
+
+
+def _bell(away: np.ndarray, width: float) -> np.ndarray:
+    return np.exp(-0.5 * np.minimum((away / width) ** 2, 100)) / (2.5 * width)
