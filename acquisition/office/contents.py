@@ -12,7 +12,7 @@ from typing import TypeVar
 import numpy as np
 
 from acquisition.disk import safe_name
-from acquisition.interpretation import interpret_line, line_statics
+from acquisition.interpretation import hints, interpret_line, line_statics
 from acquisition.office.header_statics import HeaderStatics
 from acquisition.office.manifest import Progress
 from acquisition.office.outputs import Output
@@ -127,6 +127,15 @@ class Contents:
         return Sps.from_json(self.survey.get(SPS_KEY))
 
     @cached_property
+    def uphole_times(self) -> dict[int, float]:
+        """By shot: as logged, or else picked from its traces if their timing is settled."""
+        picked = uphole_times(self.review).items()
+        logged = ((shot.number, shot.uphole_time) for shot in self.shots)
+        return {n: round(time, 4) for n, time in picked if n not in self.held_back} | {
+            n: time for n, time in logged if time is not None
+        }
+
+    @cached_property
     def datum(self) -> float | None:
         """One for all lines: as chosen, or else the lowest elevation, rounded down."""
         heights = np.concatenate([self.picks.source[:, 2], self.picks.receiver[:, 2]])
@@ -156,7 +165,7 @@ class Contents:
         """Vale's methods, where there are holes. A surface line has its section and statics."""
         review = self.review
         with self.unanswered.leaving_out_on_failure("the weathering"):
-            if any(s.depth for s in self.shots) or uphole_times(review) or survey_holes(review)[0]:
+            if any(s.depth for s in self.shots) or self.uphole_times or survey_holes(review)[0]:
                 return survey_weathering(self.survey, review, datum=self.datum, unit=self.unit)
         return None
 
@@ -167,13 +176,20 @@ class Contents:
                 return site_map(self.survey, self.review)
         return None
 
-    def _for_each_line(self, what: str, solve: Callable[[str, TravelTimes], T]) -> dict[str, T]:
+    def _for_each_line(self, what: str, solve: Callable[..., T]) -> dict[str, T]:
         found = {}
         for done, (line, times) in enumerate(self.lines.items()):
             self.progress(f"Working out {what} of line", done, len(self.lines))
             with self.unanswered.leaving_out_on_failure(f"the {what} of line {line}"):
-                found[line] = solve(line, times)
+                found[line] = solve(line, times, v0=self._v0_of_holes(line, times))
         return found
+
+    def _v0_of_holes(self, line: str, times: TravelTimes) -> float | None:
+        """Buried shots send no direct wave through the weathering, but their upholes time it."""
+        weathering = self.weathering and self.weathering.by_line.get(line)
+        if not (weathering and weathering.v0 and (times.depth > 0).all()):
+            return None
+        return hints(self.survey, line).get("v0", weathering.v0.value)
 
 
 Part = Callable[[Contents], Output]

@@ -67,10 +67,10 @@ def _shift_notes(contents: Contents) -> list[str]:
     for number, reason in contents.held_back.items():
         by_reason[reason].append(number)
     notes += [f"Only in picks.csv, shot {listed(n)}: {why}." for why, n in by_reason.items()]
-    if contents.pending_shifts:
+    if any(shot.placed and shot.number in contents.held_back for shot in contents.shots):
         notes.append(
-            "To bring those shots in, accept the shifts with 'timebreak correct' or overrule them "
-            "with 'timebreak edit', and export again."
+            "To bring those shots in, mend them with 'timebreak correct', or take them as they are "
+            "with 'timebreak edit SURVEY SHOT --status accepted', and export again."
         )
     if rejected := [shot.number for shot in contents.shots if shot.status == "rejected"]:
         notes.append(f"No picks are written for rejected shot {listed(rejected)}.")

@@ -62,10 +62,15 @@ def _traces(contents: Contents, shot: Shot) -> list[SegyTrace]:
     geophones = {c: by_identity[id(trace)] for c, trace in seismic_channels(record).items()}
     findings = contents.review.results[shot.number].findings
     dead = {c for finding in findings if finding.code == "dead-channel" for c in finding.channels}
+    # A time scalar other than 1 misleads the many programs that read the delay without it.
+    decimals = 3 if all(t.start and _is_whole(t.start * 1e3) for t in traces) else 4
+    uphole_time = contents.uphole_times.get(shot.number)
+    if uphole_time and shot.uphole_time is None:
+        uphole_time = round(uphole_time, decimals)
     for trace in traces:
         trace.field_record, trace.receiver = contents.field_records[shot.number], None
         trace.source, trace.source_depth = shot.source, shot.depth
-        trace.uphole_time = shot.uphole_time
+        trace.uphole_time = uphole_time
     for channel, trace in geophones.items():
         trace.channel, trace.receiver = channel, shot.receivers.get(channel)
         trace.dead |= channel in dead
@@ -73,9 +78,7 @@ def _traces(contents: Contents, shot: Shot) -> list[SegyTrace]:
             trace.samples = -trace.samples.astype(float)
     if shot.repeats:
         _use_stack(contents, shot, geophones)
-    # A time scalar other than 1 misleads the many programs that read the delay without it.
-    keep_whole = all(t.start and _is_whole(t.start * 1e3) for t in traces)
-    _add_statics(contents, shot, geophones, 3 if keep_whole else 4)
+    _add_statics(contents, shot, geophones, decimals)
     for trace in traces if shot.time_shift else ():
         trace.samples = _delayed(trace.samples, (shot.time_shift or 0) / trace.interval)
     return traces

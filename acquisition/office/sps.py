@@ -21,7 +21,7 @@ def sps_part(contents: Contents) -> Output:
             source=shot.source,
             receivers=shot.receivers,
             depth=shot.depth,
-            uphole_time=shot.uphole_time,
+            uphole_time=contents.uphole_times.get(shot.number),
         )
         for shot in shots
     ]

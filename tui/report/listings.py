@@ -124,7 +124,7 @@ def add_log(pages: Pages, contents: Contents) -> None:
             place_text(shot.source, unit),
             _figure(shot.depth, 1 / METRES_PER[unit]),
             _figure(shot.charge, 1),
-            _figure(shot.uphole_time, 1e3),
+            _figure(contents.uphole_times.get(shot.number), 1e3),
             standing(shot, contents.review.results[shot.number]),
             "; ".join(_remarks(shot)),
         )

@@ -54,6 +54,24 @@ def test_depths_and_statics_are_those_of_the_ground(survey, out):
     np.testing.assert_allclose([point.static * 1e3 for point in points], table, atol=0.501)
 
 
+def test_buried_shots_get_their_uphole_times_and_statics(tmp_path, out):
+    with shot_line(tmp_path / "s", (0, 33, 69), depth=10) as survey:
+        for shot in survey.shots:
+            survey.edit(shot, depth=10, status="accepted")
+        levels = "".join(f"{d},{min(d, 5) / 0.5 + max(d - 5, 0) / 1.8:.2f}\n" for d in range(1, 11))
+        (tmp_path / "hole.csv").write_text(f"Geophone depth,First break\n{levels}", "ascii")
+        list(import_tables(survey, [tmp_path / "hole.csv"]))
+        export(survey, out, "log", "segy", "sps", "answers", datum=80)
+    uphole = 1e3 * (5 / 500 + 5 / 1800)
+    logged = column(out / "log/observers-log.csv", "uphole_time_ms")
+    np.testing.assert_allclose(logged, uphole, atol=1)
+    segy, sps = Segy(out / "line-1.sgy"), read_sps([out / "sps/survey.s01"])
+    assert segy[95][0] == pytest.approx(logged[0])
+    assert sps.layouts()[0].uphole_time * 1e3 == pytest.approx(logged[0], abs=0.5)
+    assert segy[99][0] == pytest.approx(-1e3 * 10 / 1800, abs=1.5)
+    assert (out / "answers/weathering-shots.csv").exists()
+
+
 def test_the_clients_statics_and_numbers_are_kept(survey, out, tmp_path):
     layouts = [
         Layout(file_number=s.file_number, source=Point(s.source.x), receivers=s.receivers)
