@@ -83,6 +83,14 @@ class StreamDecoder:
         received = len(self._window.data)
         return received, promised if promised and promised >= received else None
 
+    @property
+    def complete(self) -> bool:
+        """A whole record is held back only because its last bytes could be the first of another.
+
+        A pause of a few characters' time is then enough to call `idle`.
+        """
+        return self._window.complete
+
     def feed(self, data: bytes) -> list[Record | Skipped]:
         """Take the next bytes, and return whatever they complete."""
         self._buffer().extend(data)

@@ -107,8 +107,9 @@ def ensure_alone(window: Window, end: int, own: Format | None = None) -> Waiting
         elif start[1] is not None:
             raise Overrun(start[0])
         else:
-            window.sound = start[0]
+            window.sound, window.complete = start[0], own is not None
             yield len(window.data) + 1
+            window.complete = False
 
 
 def record_begins(window: Window, at: int) -> Waiting[bool]:

@@ -66,6 +66,8 @@ class Window:
     """The record's length, as far as its headers tell."""
     sound: int = 1
     """No other record begins before this offset."""
+    complete: bool = False
+    """All of the record is here, and only the last search for another inside it is not done."""
     sequel: Sequel | None = None
     """Set by a decoder whose file may hold further shots."""
 

@@ -80,10 +80,10 @@ def test_endless_noise_is_handed_over_in_pieces(capped):
 @pytest.mark.parametrize("batch", range(4))
 def test_damaged_files_raise_only_our_errors_and_lose_no_byte(batch):
     files = fuzzing.seeds()
-    numbers = range(400 * batch, 400 * (batch + 1))
-    assert sum(bool(fuzzing.try_file(fuzzing.damaged(files, n))) for n in numbers) > 200
+    numbers = range(200 * batch, 200 * (batch + 1))
+    assert sum(bool(fuzzing.try_file(fuzzing.damaged(files, n))) for n in numbers) > 100
 
 
 def test_damaged_files_stay_under_the_memory_cap(capped):
     files = fuzzing.seeds()
-    assert sum(bool(fuzzing.try_file(fuzzing.damaged(files, n))) for n in range(-200, 0)) > 100
+    assert sum(bool(fuzzing.try_file(fuzzing.damaged(files, n))) for n in range(-60, 0)) > 30

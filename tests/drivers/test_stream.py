@@ -123,6 +123,14 @@ def test_a_record_comes_out_with_its_last_byte(make):
     assert (bytes_of(decoder.feed(data[-1:])), decoder.progress) == ([data], None)
 
 
+@pytest.mark.parametrize("ending", [b"U", b":", bytes(40)])
+def test_a_record_held_for_its_last_bytes_says_that_it_is_complete(ending):
+    data, decoder = seg2()[:-256] + ending.rjust(256, b"\xee"), StreamDecoder()
+    assert (decoder.feed(data[:-1]), decoder.complete) == ([], False)
+    assert (decoder.feed(data[-1:]), decoder.complete) == ([], True)
+    assert (bytes_of(decoder.idle()), decoder.complete) == ([data], False)
+
+
 @KINDS
 def test_a_pause_ends_a_whole_record_but_not_a_half_sent_one(make):
     data, decoder = make(), StreamDecoder()
