@@ -101,7 +101,8 @@ def unreached(reading: ShotReading) -> np.ndarray:
 
 def is_lost(reading: ShotReading, times: np.ndarray) -> np.ndarray:
     """Traces with no pick, or one at which they hardly grow."""
-    return (np.isnan(times) | (reading.signal < _BARELY * reading.noise)) & ~reading.picks.manual
+    noise = np.minimum(reading.noise, 2 * reading.quiet)
+    return (np.isnan(times) | (reading.signal < _BARELY * noise)) & ~reading.picks.manual
 
 
 def lost_in_noise(

@@ -24,6 +24,8 @@ _HUM_NEEDS = 0.1
 # Noise under this share of a trace's loudest cycle harms nothing, and over this spoils the trace.
 _HARMLESS, _SPOILING = 0.01, 0.12
 _LONGEST_GAP = 6
+# How many shots back a fault is traced, and how often a crew is warned of one on a few channels.
+HISTORY, _MOST_WARNINGS, _FEW = 9, 5, 0.1
 _AROUND = (-4, -3, -2, -1, 1, 2, 3, 4)
 _TINY = 1e-30
 
@@ -214,18 +216,25 @@ def _clip_finding(reading: ShotReading, clipped: np.ndarray) -> Finding:
     )
 
 
-def with_history(finding: Finding, earlier: Iterable[Sequence[Finding]]) -> Finding:
-    """Say how long a channel's fault has lasted. `earlier` is the shots before, latest first."""
-    shots = 1
+def with_history(finding: Finding, earlier: Iterable[Sequence[Finding]], traces: int) -> Finding:
+    """Say how long a channel's fault has lasted. `earlier` is the shots before, latest first.
+
+    A few channels that the crew has been told of again and again become a note, so that the next
+    warning is not lost among them.
+    """
+    shots, more = 1, " or more"
     for findings in earlier:
         same = {c for other in findings if other.code == finding.code for c in other.channels}
-        if not finding.channels or not same.issuperset(finding.channels):
+        if not same.issuperset(finding.channels):
+            more = ""
             break
         shots += 1
     if shots == 1 or finding.severity == "note":
         return finding
+    known = shots > _MOST_WARNINGS and len(finding.channels) <= _FEW * traces
     return replace(
         finding,
-        message=f"{finding.message} on the last {shots} shots",
+        severity="note" if known and not finding.correction else finding.severity,
+        message=f"{finding.message} on the last {shots} shots{more * (shots > HISTORY)}",
         numbers={**finding.numbers, "shots": shots},
     )

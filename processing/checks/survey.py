@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from processing.checks.arrivals import lost_in_noise
-from processing.checks.channels import with_history
+from processing.checks.channels import HISTORY, with_history
 from processing.checks.entry import Entry
 from processing.checks.geophones import misplaced_geophones
 from processing.checks.neighbourhood import Neighbourhood
@@ -41,8 +41,6 @@ _CHECKS = (
 )
 _CHANNEL_FAULTS = ("dead-channel", "noisy-channel", "reversed-polarity", "swapped-channels")
 _URGENCY = {"reshoot": 0, "warn": 1, "note": 2}
-# How many shots back a channel's fault is traced.
-_HISTORY = 9
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -144,7 +142,7 @@ class SurveyCheck:
         return self._entries.get(group[0].number) is group[0] and self._group(group[0]) == group
 
     def _history(self, number: int) -> tuple[Entry, ...]:
-        earlier = (self._entries.get(n) for n in range(number - 1, number - 1 - _HISTORY, -1))
+        earlier = (self._entries.get(n) for n in range(number - 1, number - 1 - HISTORY, -1))
         return tuple(entry for entry in earlier if entry)
 
     def _settle(self, entry: Entry) -> Settled:
@@ -168,7 +166,9 @@ class SurveyCheck:
         for finding in screening.findings:
             if finding.code in _CHANNEL_FAULTS:
                 shots = (other.screening for other in history if other.screening.has_arrivals)
-                finding = with_history(finding, (shot.findings for shot in shots))
+                finding = with_history(
+                    finding, (shot.findings for shot in shots), len(shot.picks.times)
+                )
             findings.append(finding)
         if screening.apex and entry.reading.source is not None:
             made.add("shot position")

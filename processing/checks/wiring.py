@@ -21,7 +21,7 @@ _SHORT_RUN, _CLEARLY = 3, 1.1
 # A swap must leave this share of the mismatch at most, and mend the links to this share of the
 # match of those around them.
 _SWAP_LEAVES, _SWAP_MENDS = 0.78, 0.68
-_LEAST_MATCH, _CLEAR_SWAP = 0.35, 0.9
+_LEAST_MATCH, _BROADSIDE_LEAVES = 0.35, 0.5
 # Keeps links that match almost perfectly either way from deciding anything.
 _PERFECT = 1.015
 
@@ -38,10 +38,8 @@ def wiring_findings(reading: ShotReading, health: Health, apex: Apex | None) -> 
     )
     turned = _three_links(match * np.where(runs != np.roll(runs, -1), -1, 1))
     findings = []
-    for first in _swaps(match, reading.swapped_match):
+    for first in _swaps(reading, match):
         touched = slice(max(0, first - 1), first + 3)
-        if _is_broadside(reading, first) and reading.swapped_match[first] < _CLEAR_SWAP:
-            continue
         if not runs[touched].any() or turned[first] < reading.swapped_match[first]:
             runs[touched] = False
             findings.append(_swap_finding(reading, first))
@@ -79,13 +77,16 @@ def _three_links(match: np.ndarray) -> np.ndarray:
     return np.nansum(links, axis=1) / np.maximum(np.isfinite(links).sum(axis=1), 1)
 
 
-def _swaps(match: np.ndarray, swapped_match: np.ndarray) -> list[int]:
+def _swaps(reading: ShotReading, match: np.ndarray) -> list[int]:
+    swapped_match = reading.swapped_match
     left = (_PERFECT - swapped_match) / (_PERFECT - _three_links(match))
     around = row_medians(beside(match, -4, -3, -2, 2, 3, 4))
     likely = (left < _SWAP_LEAVES) & (swapped_match > np.fmax(_SWAP_MENDS * around, _LEAST_MATCH))
     likely &= np.isfinite(match) & (np.isfinite(beside(match, -1, 1)).sum(axis=1) > 0)
     swaps: list[int] = []
     for first in sorted(np.flatnonzero(likely).tolist(), key=lambda row: left[row]):
+        if left[first] > _BROADSIDE_LEAVES and _is_broadside(reading, first):
+            continue
         if all(abs(first - other) > 2 for other in swaps):
             swaps.append(first)
     return sorted(swaps)

@@ -30,6 +30,8 @@ SOURCE, ROLL = 95.0, 4.0
 # A crew's shots are far apart, so the session is idle when one comes.
 PAUSE = 1.0
 LAST_READ = 4096
+# The silence after which a serial link asks the decoder for what it has held back.
+IDLE = 0.5
 
 PEER = """
 import sys, warnings
@@ -46,6 +48,10 @@ for path in sorted(Path(sys.argv[1]).iterdir()):
 """
 
 
+def clocks():
+    return np.array([time.perf_counter(), time.process_time()])
+
+
 class TimedLink:
     """Decodes records as a serial link does, and times some from their last byte to the verdict."""
 
@@ -55,7 +61,7 @@ class TimedLink:
 
     def hear(self, event):
         if isinstance(event, Trouble) or (isinstance(event, Checked) and not event.revised):
-            self.verdicts.put((event, time.perf_counter()))
+            self.verdicts.put((event, clocks()))
 
     def events(self, stop):
         decoder, unanswered = StreamDecoder(), 0
@@ -66,9 +72,11 @@ class TimedLink:
                 time.sleep(PAUSE * (10 if unanswered else 1))
                 unanswered = 0
             decoder.feed(content[:-LAST_READ])
-            start = time.perf_counter()
-            (record,) = decoder.feed(content[-LAST_READ:])
-            yield RecordArrived(record, name)
+            start = clocks()
+            if not (decoded := decoder.feed(content[-LAST_READ:])):
+                time.sleep(IDLE)
+                decoded = decoder.idle()
+            yield RecordArrived(*decoded, name)
             if number in self.timed:
                 self.waits[number] = self._verdict() - start
             else:
@@ -101,18 +109,23 @@ def rolling_line(count):
 def live():
     folder = DATA / "surveys" / "formikoj_soda_lakes"
     records = [(path.name, path.read_bytes()) for path in sorted((folder / "records").iterdir())]
-    real = list(waits(records, range(1, 25), folder / "geometry.csv").values())
+    real = np.array([*waits(records, range(1, 25), folder / "geometry.csv").values()])
     print(
-        f"Last byte to verdict, Soda Lakes, 96 channels: median {np.median(real):.3f} s, "
-        f"worst {max(real):.3f} s (target 0.25 s)"
+        f"Last byte to verdict, Soda Lakes, 96 channels: median {said(np.median(real, axis=0))}, "
+        f"worst {said(real.max(axis=0))}; target 0.25 s"
     )
     near = {50: range(42, 51), 500: range(492, 501)}
     found = waits(rolling_line(500), {*near[50], *near[500]})
-    early, late = (np.median([found[number] for number in near[shot]]) for shot in near)
+    early, late = (np.median([found[number] for number in near[shot]], axis=0) for shot in near)
+    wall, cpu = late / early
     print(
-        f"Last byte to verdict, rolling line: {early:.3f} s at shot 50, {late:.3f} s at shot 500 "
-        f"(target 0.25 s); ratio {late / early:.2f} (target at most 2)"
+        f"Last byte to verdict, rolling line: {said(early)} at shot 50, {said(late)} at shot 500; "
+        f"ratio {wall:.2f} (CPU {cpu:.2f}), target at most 2"
     )
+
+
+def said(seconds):
+    return f"{seconds[0]:.3f} s (CPU {seconds[1]:.3f} s)"
 
 
 def scale():

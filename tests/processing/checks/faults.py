@@ -96,7 +96,7 @@ def own_noise(gather, rng):
 
 
 def drowned(gather, share, picks, rng):
-    """Noise on the whole spread, twice the RMS of the weakest `share` of its first 20 ms arrivals."""
+    """Noise on the whole spread, twice as strong as the weakest `share` of its first arrivals."""
     first = (gather.times >= picks[:, None]) & (gather.times < picks[:, None] + 0.02)
     sizes = [trace[on].std() for trace, on in zip(gather.samples, first, strict=True) if on.any()]
     noise = rng.standard_normal(gather.samples.shape)

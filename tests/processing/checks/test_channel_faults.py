@@ -86,3 +86,12 @@ def test_a_lasting_fault_says_for_how_many_shots(data):
 def test_a_cable_that_goes_on_to_another_line_is_faint_but_not_dead(data):
     result = alone(gathers(data, "soda_lakes")["Shot_01046.sg2"])
     assert only(result, "dead-channel").channels == (48, 59, 60, 85)
+
+
+def test_a_dead_channel_warns_five_times_and_a_new_one_warns_again(record, rng):
+    one, two = (read_shot(faults.dead(record, rows, rng)) for rows in ([8], [3, 8]))
+    survey = checked([one] * 11 + [two])
+    verdicts = [survey.result(number).verdict for number in range(1, 13)]
+    assert verdicts == ["warn"] * 5 + ["ok"] * 6 + ["warn"]
+    messages = [finding.message for finding in survey.result(11).findings]
+    assert "geophone 9 is dead on the last 10 shots or more" in messages
