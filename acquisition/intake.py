@@ -11,11 +11,9 @@ import drivers
 from acquisition.arrivals import Arrival, KeptAside, Logged, replace_earlier
 from acquisition.survey import Survey
 from drivers.errors import DriverError, FormatError
+from drivers.links.folder_files import is_companion
+from drivers.links.listing import natural_order
 
-# What lies beside records in a crew's folder. These are named, but count as no damage.
-_COMPANION_SUFFIX = re.compile(
-    r"\.(csv|db|docx?|gpx|ini|jpe?g|json|kml|log|md|npz|pdf|png|sgt|txt|vs|xlsx?)", re.IGNORECASE
-)
 _RECORD_SUFFIX = re.compile(r"\.(se?g\w*|su|fcnt|tap)", re.IGNORECASE)
 _NOT_TEXT = re.compile(rb"[\x00-\x08\x0e-\x1f]")
 
@@ -51,15 +49,9 @@ def add_files(
                 yield from _add_file(survey, entry, in_folder=True)
 
 
-def natural_order(path: Path) -> list[str | int]:
-    """A sort key that puts 2.dat before 10.dat."""
-    parts = re.split(r"([0-9]+)", path.name.casefold())
-    return [int(part) if index % 2 else part for index, part in enumerate(parts)]
-
-
 def _files_in(folder: Path, left: set[Path]) -> Iterator[Path | NotRead]:
     try:
-        entries = sorted(folder.iterdir(), key=natural_order)
+        entries = sorted(folder.iterdir(), key=lambda path: natural_order(path.name))
     except OSError as error:
         yield NotRead(f"{folder}: cannot be listed ({error.strerror}). Check its permissions.")
         return
@@ -105,7 +97,8 @@ def _kept_aside(survey: Survey, path: Path, skipped: list[drivers.Skipped]) -> I
 
 
 def _is_companion(path: Path) -> bool:
-    if _COMPANION_SUFFIX.fullmatch(path.suffix):
+    """Whether it is a note, table or picture, by its name or by holding only text."""
+    if is_companion(path.name):
         return True
     if _RECORD_SUFFIX.fullmatch(path.suffix):
         return False

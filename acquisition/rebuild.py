@@ -14,7 +14,6 @@ from acquisition.database import DATABASE_NAME, Database, Edit, NewerSurvey, Rec
 from acquisition.disk import sync_folder
 from acquisition.errors import SurveyError
 from acquisition.history import History
-from acquisition.intake import natural_order
 from acquisition.records import RECORDS, StoredName
 from drivers.errors import DriverError
 
@@ -94,7 +93,7 @@ def _salvage(path: Path, table: str, parse: Callable[[Any], Row]) -> tuple[list[
 def _rows_of(files: list[Path], old_rows: list[RecordRow], outcome: Rebuilt) -> list[RecordRow]:
     old = {row.sha256: row for row in old_rows}
     found: dict[str, RecordRow] = {}
-    for path in sorted(files, key=natural_order):
+    for path in sorted(files):
         try:
             row = records.recovered_row(path)
         except (DriverError, OSError) as error:

@@ -37,6 +37,7 @@ if TYPE_CHECKING:
     from drivers.links import Fix, GpsReceiver
 
 _RETRY_SECONDS = 1.0
+_QUIET_SECONDS = 5.0
 
 
 @dataclass(frozen=True)
@@ -95,7 +96,7 @@ class Session:
         self._to_check: queue.Queue[tuple[Shot, Fix | None] | None] = queue.Queue()
         self._verdicts: dict[int, str] = {}
         self._to_revisit: set[int] = set()
-        self._whole = self._placed = 0
+        self._whole = self._repeated = self._placed = 0
 
     @property
     def unsaved(self) -> int:
@@ -103,12 +104,17 @@ class Session:
         return len(self._unsaved)
 
     def run(self, stop: threading.Event, count: int | None = None) -> None:
-        """Listen until `stop` is set, or until `count` new whole records have arrived."""
+        """Listen until `stop` is set, or until `count` whole records have arrived.
+
+        A record that is sent twice counts twice only if nothing follows it.
+        """
         self._guarded(question_unplaced, self._survey)
         checker = threading.Thread(target=self._check_all, name="checks", daemon=True)
         checker.start()
+        quiet = threading.Timer(_QUIET_SECONDS, stop.set)
         try:
             for event in self._link.events(stop):
+                quiet.cancel()
                 if isinstance(event, RecordArrived):
                     if not self._log(event, stop):
                         break  # Asking for the next event would acknowledge this one.
@@ -118,7 +124,11 @@ class Session:
                     self._report(event)
                 if count is not None and self._whole + self.unsaved >= count:
                     stop.set()
+                elif count is not None and self._whole + self._repeated >= count:
+                    quiet = threading.Timer(_QUIET_SECONDS, stop.set)
+                    quiet.start()
         finally:
+            quiet.cancel()
             self._save_waiting()
             self._to_check.put(None)
             checker.join()
@@ -155,6 +165,7 @@ class Session:
                     entry.reported = True
                     return False
                 self._whole += new and not shot.damage
+                self._repeated += not (new or shot.damage or entry.arrival.earlier)
                 self._unsaved.popleft()
                 self._report(Logged(shot, new, name))
                 if new:

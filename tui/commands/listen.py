@@ -41,7 +41,7 @@ def command(
     port: PortOption = None,
     watch: WatchOption = None,
     count: Annotated[
-        int | None, typer.Option(metavar="N", min=1, help="End after N new, whole records.")
+        int | None, typer.Option(metavar="N", min=1, help="End after N whole records.")
     ] = None,
     baud: BaudOption = 9600,
     data_bits: Annotated[int, typer.Option(metavar="5..8", help="Bits in a character.")] = 8,

@@ -60,7 +60,8 @@ class StackView(View):
         from tui.stack_output import stack_lines
 
         survey, shot = self.field.survey, shown_shot(day)
-        line = shot.line if shot.line in (lines := laid_lines(survey)) else next(iter(lines), None)
+        lines = laid_lines(survey)
+        line = next((name for name in lines if shot.number in lines[name].shot), next(iter(lines)))
         settings = StackSettings(velocity=survey.get(_VELOCITY_KEY))
         try:
             stack = stack_survey(survey, self.field.review, settings, line)

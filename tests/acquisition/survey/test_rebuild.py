@@ -1,0 +1,70 @@
+import random
+
+import pytest
+
+from acquisition import Survey
+from tests.shooting import add
+
+
+@pytest.fixture
+def logged(survey):
+    for number in range(1, 13):
+        add(survey, samples=64)
+        survey.edit(number, note=f"note {number} " * 60)
+    survey.undo()
+    shots = survey.shots
+    survey.close()
+    return survey.folder, shots
+
+
+def identities(shots):
+    return [(shot.number, shot.file, shot.sha256) for shot in shots]
+
+
+def reopened(folder):
+    with Survey.open(folder) as survey:
+        return survey.shots
+
+
+def test_a_sound_survey_is_rebuilt_unchanged(logged, timebreak):
+    folder, shots = logged
+    outcome = timebreak("rebuild", folder)
+    assert outcome.status == 0 and "Nothing was lost" in outcome.out
+    assert reopened(folder) == shots
+
+
+@pytest.mark.parametrize("content", [None, b"", b"not a database" * 500])
+def test_a_lost_database_is_named_and_rebuilt(logged, timebreak, content):
+    folder, shots = logged
+    database = folder / "survey.sqlite"
+    database.unlink() if content is None else database.write_bytes(content)
+    for command in ("log", "check"):
+        refusal = timebreak(command, folder)
+        assert refusal.status == 2 and "timebreak rebuild" in refusal.err
+    outcome = timebreak("rebuild", folder)
+    assert outcome.status == 1 and "edits are lost" in outcome.out
+    assert identities(reopened(folder)) == identities(shots)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_every_shot_survives_a_spoilt_page(logged, timebreak, seed):
+    folder, shots = logged
+    database, chance = folder / "survey.sqlite", random.Random(seed)
+    content = bytearray(database.read_bytes())
+    start = chance.randrange(len(content) // 4096) * 4096
+    content[start:] = b"" if seed % 3 == 0 else chance.randbytes(4096) + content[start + 4096 :]
+    database.write_bytes(content)
+    assert timebreak("log", folder).status in (0, 2)
+    outcome = timebreak("rebuild", folder)
+    now = reopened(folder)
+    assert identities(now) == identities(shots)
+    assert [s.note for s in now] == [s.note for s in shots] or "edits are lost" in outcome.out
+    assert (folder / "survey.sqlite.old-1").is_file()
+
+
+def test_a_missing_record_is_reported(logged, timebreak):
+    folder, shots = logged
+    next((folder / "records").glob("000003-*")).unlink()
+    outcome = timebreak("rebuild", folder)
+    assert outcome.status == 1 and "Shot 3" in outcome.out
+    assert reopened(folder) == shots[:2] + shots[3:]

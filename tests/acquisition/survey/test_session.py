@@ -1,0 +1,130 @@
+import threading
+from dataclasses import replace
+from types import SimpleNamespace
+
+import pytest
+
+from acquisition import Review
+from acquisition.arrivals import KeptAside
+from acquisition.assignment import UNDECIDED, progress_of, questions
+from acquisition.plan import PATTERNS, load_plan, save_plan
+from acquisition.readiness import readiness
+from acquisition.session import Checked, Session, Trouble
+from acquisition.stamps import stamp_station
+from drivers.links import Fix, RecordArrived, StrayBytes
+from simulators import Fault
+from tests.shooting import SHOTS, ListedLink, add, decoded, seg2
+
+FIX = Fix(time=None, latitude=-33.0, longitude=151.0, quality=4)
+
+
+def listen(survey, *contents, **options):
+    events = []
+    Session(survey, ListedLink(contents), events.append, **options).run(threading.Event())
+    return events
+
+
+@pytest.fixture
+def planned(survey):
+    texts = {"channels": "12", "spacing": "4", "shots": " ".join(map(str, SHOTS))}
+    save_plan(survey, PATTERNS["custom"].make(texts))
+    return survey
+
+
+def progress(survey):
+    return progress_of(load_plan(survey), Review(survey))
+
+
+def test_logging_goes_on_when_the_display_and_the_checks_fail(survey, monkeypatch):
+    monkeypatch.setattr("acquisition.review.read_shot", lambda *_, **__: 1 / 0)
+    events = []
+
+    def broken(event):
+        events.append(event)
+        raise RuntimeError("no screen")
+
+    Session(survey, ListedLink([seg2(1), seg2(2)]), broken).run(threading.Event())
+    checked = [event.result for event in events if isinstance(event, Checked)]
+    assert [(r.verdict, r.findings[0].code) for r in checked] == [("warn", "check-failed")] * 2
+    assert len(survey.shots) == 2 and any(isinstance(event, Trouble) for event in events)
+
+
+def test_stray_bytes_are_kept(survey):
+    (kept,) = [e for e in listen(survey, StrayBytes(b"noise", "no")) if isinstance(e, KeptAside)]
+    assert kept.path.read_bytes() == b"noise"
+
+
+def test_only_a_record_that_has_just_arrived_gets_the_gps_fix(survey):
+    old = RecordArrived(decoded(seg2(1)), earlier=True)
+    listen(survey, old, seg2(2), gps=SimpleNamespace(fix=FIX, trouble=None))
+    assert [shot.gps and shot.gps["quality_name"] for shot in survey.shots] == [None, "RTK fixed"]
+
+
+def test_two_stamped_pegs_tie_the_plan_to_the_globe(planned):
+    assert not stamp_station(planned, 0.0, FIX)
+    assert stamp_station(planned, 44.0, replace(FIX, latitude=-33.0 + 44 / 110_900))
+    plan = load_plan(planned)
+    distance, bearing = plan.tie.way_to(plan.shots[2].source, FIX.latitude, FIX.longitude)
+    assert distance == pytest.approx(22, abs=0.1) and min(bearing, 360 - bearing) < 0.1
+
+
+def test_records_without_positions_take_the_planned_shots(planned):
+    listen(planned, *(seg2(n, x, positions=False) for n, x in enumerate(SHOTS, 1)))
+    assert [shot.source.x for shot in planned.shots] == list(SHOTS)
+    assert progress(planned).next is None
+    assert not readiness(Review(planned)).missing
+
+
+def test_a_bad_shot_is_called_again_and_replaced_by_its_repeat(planned):
+    listen(planned, seg2(1, -2.0, "false-trigger", positions=False))
+    assert progress(planned).instruction().again
+    assert "S1" in readiness(Review(planned)).missing[0]
+    listen(planned, seg2(2, -2.0, positions=False))
+    assert [(shot.status, shot.source.x) for shot in planned.shots] == [
+        ("rejected", -2),
+        (None, -2),
+    ]
+    assert progress(planned).next.label == "S2"
+
+
+def test_a_clash_with_the_header_is_asked_about(planned):
+    listen(planned, seg2(1, 22.0), seg2(2, 34.0, positions=False))
+    assert [shot.planned for shot in planned.shots] == [UNDECIDED, UNDECIDED]
+    first = questions(planned, progress(planned))[0]
+    assert (first.expected.label, first.by_header.label) == ("S1", "S3")
+    assert "22.0 m" in first.clash and planned.shot(1).source.x == 22
+    assert readiness(Review(planned)).answer == "no"
+
+
+def test_a_record_that_a_crash_left_unplaced_is_asked_about(planned):
+    add(planned, positions=False)
+    listen(planned)
+    assert planned.shot(1).planned == UNDECIDED
+
+
+def test_we_can_move_only_when_every_shot_is_sound_and_checked(survey):
+    def answer():
+        return readiness(Review(survey))
+
+    assert answer().answer == "no"
+    add(survey, -2.0)
+    assert answer().answer == "check" and "reciprocal" in answer().unchecked[0]
+    add(survey, 46.0)
+    add(survey, 10.0)
+    add(survey, 22.0, "false-trigger")
+    assert answer().answer == "no" and "Shot 4" in answer().to_repeat[0]
+    add(survey, 22.0)
+    assert answer().answer == "yes"
+    add(survey, 34.0, Fault("dead", channels=(5,)))
+    assert answer().answer == "check" and "geophone 5" in answer().doubts[0]
+    survey.edit(6, status="accepted")
+    assert answer().answer == "yes"
+    assert readiness(Review(survey), unsaved=1).answer == "no"
+
+
+def test_an_earlier_spreads_faults_do_not_hold_this_one(survey):
+    add(survey, -2.0, "false-trigger")
+    moved = tuple(100.0 + 4 * n for n in range(12))
+    for x in (102.0, 142.0):
+        add(survey, x, geophones=moved)
+    assert readiness(Review(survey)).answer == "yes"
