@@ -32,7 +32,10 @@ def no_arrival(reading: ShotReading) -> Finding | None:
     elif _holds_a_shot(reading, picked / live.sum()):
         return None
     else:
-        message, action = "no arrival, only noise", "check the trigger and shoot again"
+        message, action = (
+            "no arrival, only noise",
+            "check the trigger, or stack more blows, and shoot again",
+        )
     return Finding(
         code="no-arrival",
         severity="reshoot",
@@ -51,9 +54,10 @@ def _holds_a_shot(reading: ShotReading, picked: float) -> bool:
     strong = running_median(contrast, 3) > 5 * FEATURELESS
     if picked >= _FEWEST_PICKED and (strong.any() or median(rise) > FEATURELESS):
         return True
-    # A shot too weak to pick still swells on a run of traces, and noise seldom does.
-    swelling = np.sum(running_median(contrast, 5) > 2 * FEATURELESS)
-    return bool(strong.mean() > 0.5 or (swelling >= 3 and median(contrast) < FEATURELESS))
+    # Footsteps swell on many traces too. A shot too weak to pick swells far more, or out of a calm.
+    swell = running_median(contrast, 5)
+    calm = median(swell) < FEATURELESS and np.sum(swell > 2 * FEATURELESS) >= 3
+    return bool(calm or swell.max() > 25 * FEATURELESS)
 
 
 def under_way(reading: ShotReading) -> np.ndarray:

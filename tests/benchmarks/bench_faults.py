@@ -131,7 +131,7 @@ def record_faults():
         yield "reversed channel", size, on_rows("reversed-polarity", faults.flipped, run)
     yield "swapped", "neighbours", on_rows("swapped-channels", faults.mirrored, 2)
     yield "noise only", "white", whole("no-arrival", faults.white_noise)
-    yield "noise only", "the site's own", whole("no-arrival", faults.own_noise)
+    yield "noise only", "the site's own", whole("no-arrival", faults.between_shots)
     for share in (0.4, 0.7):
         yield "lost in noise", f"{share:.0%} of traces", partial(weak, share)
     yield "short record", "40% of breaks cut", partial(short, 0.4)

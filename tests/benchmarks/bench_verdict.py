@@ -27,8 +27,6 @@ from tests.processing.checks.field import checked
 
 GEOPHONES = np.arange(96) * 2.0
 SOURCE, ROLL = 95.0, 4.0
-# A crew's shots are far apart, so the session is idle when one comes.
-PAUSE = 1.0
 LAST_READ = 4096
 # The silence after which a serial link asks the decoder for what it has held back.
 IDLE = 0.5
@@ -52,6 +50,14 @@ def clocks():
     return np.array([time.perf_counter(), time.process_time()])
 
 
+def until_idle():
+    """A crew's shots are far apart, so the session has nothing left to do when one comes."""
+    before = 0.0
+    while time.process_time() - before > 0.002:
+        before = time.process_time()
+        time.sleep(0.3)
+
+
 class TimedLink:
     """Decodes records as a serial link does, and times some from their last byte to the verdict."""
 
@@ -69,7 +75,7 @@ class TimedLink:
             if number in self.timed:
                 for _ in range(unanswered):
                     self._verdict()
-                time.sleep(PAUSE * (10 if unanswered else 1))
+                until_idle()
                 unanswered = 0
             decoder.feed(content[:-LAST_READ])
             start = clocks()

@@ -95,6 +95,18 @@ def own_noise(gather, rng):
     return _with_rows(gather, slice(None), noise)
 
 
+def between_shots(gather, rng):
+    """No shot, only the record's pre-trigger or its last quarter, over and over."""
+    count = gather.samples.shape[1]
+    if gather.start < -0.1:
+        noise = gather.samples[:, gather.times < -0.02]
+    elif gather.times[-1] > 0.9:
+        noise = gather.samples[:, -count // 4 :]
+    else:
+        return own_noise(gather, rng)
+    return replace(gather, samples=np.pad(noise, ((0, 0), (0, count - noise.shape[1])), "reflect"))
+
+
 def drowned(gather, share, picks, rng):
     """Noise on the whole spread, twice as strong as the weakest `share` of its first arrivals."""
     first = (gather.times >= picks[:, None]) & (gather.times < picks[:, None] + 0.02)

@@ -6,7 +6,6 @@ from functools import cache
 import numpy as np
 
 import drivers
-from acquisition.intake import natural_order
 from processing.checks import SurveyCheck, read_shot
 from processing.gather import Gather
 
@@ -28,7 +27,8 @@ def gathers(data, survey):
     folder = data / FOLDERS[survey]
     places = _places(folder.parent / "geometry.csv")
     paths = [p for p in folder.iterdir() if p.suffix.lower() in (".dat", ".sg2", ".seg2")]
-    return {p.name: _gather(p, places.get(p.name)) for p in sorted(paths, key=natural_order)}
+    paths.sort(key=lambda path: (len(path.name), path.name))
+    return {p.name: _gather(p, places.get(p.name)) for p in paths}
 
 
 @cache

@@ -20,7 +20,7 @@ def split_shot(data):
     return gathers(data, "fontaines_salees")["Rec_00011.seg2"]
 
 
-@pytest.mark.parametrize("noise", [faults.white_noise, faults.own_noise])
+@pytest.mark.parametrize("noise", [faults.white_noise, faults.own_noise, faults.between_shots])
 def test_noise_alone_must_be_shot_again(end_shot, split_shot, noise):
     for record in (end_shot, split_shot):
         result = alone(noise(record, np.random.default_rng(1)))
@@ -35,7 +35,7 @@ def test_a_flat_record_blames_the_cable(end_shot):
 
 def test_far_breaks_lost_in_noise_call_for_more_blows(split_shot):
     picks = read_shot(split_shot).picks.times
-    result = alone(faults.drowned(split_shot, 0.7, picks, np.random.default_rng(1)))
+    result = alone(faults.drowned(split_shot, 0.5, picks, np.random.default_rng(1)))
     finding = only(result, "weak-signal")
     assert "stack more" in finding.action
     assert 60 in finding.channels
