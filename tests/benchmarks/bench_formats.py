@@ -56,9 +56,10 @@ def compare(path, peer, target):
         lambda: obspy.read(str(path)),
         lambda: np.fromfile(path, word).astype("=f4", copy=False),
     )
+    verdict = "" if theirs / ours >= target else ": MISSED"
     print(
         f"{path.name:30}{path.stat().st_size / 1e6:6.2f}{ours:10.2f}{theirs:10.2f}"
-        f"{untold:10.2f}{limit:10.2f}{theirs / ours:8.1f}   at least {target}{'' if theirs / ours >= target else ': MISSED'}"
+        f"{untold:10.2f}{limit:10.2f}{theirs / ours:8.1f}   at least {target}{verdict}"
     )
 
 
