@@ -24,6 +24,8 @@ if TYPE_CHECKING:
 
 Source = str | os.PathLike[str] | BinaryIO
 
+# Fairfield's format 1.6, which ObsPy reads itself: installing us must not change that.
+_OBSPYS_OWN = ("8058", "20", "0106")
 # SEED's band codes for short-period sensors, by the least rate in hertz.
 _BANDS = ((5000, "J"), (1000, "G"), (250, "D"), (80, "E"), (0, "S"))
 # By SEG-D's sensor type: the vertical, inline and crossline geophones and accelerometers.
@@ -93,6 +95,11 @@ def is_segd(source: Source) -> bool:
 
 def _begins_segd(data: bytes) -> bool:
     at = STORAGE_LABEL_BYTES if storage_label(data) else 0
+    code, maker, revision = (
+        data[at + low : at + high].hex() for low, high in ((2, 4), (16, 17), (42, 44))
+    )
+    if (code, maker, revision) == _OBSPYS_OWN:
+        return False
     return first_start(data, at, at + 1, final=True) == (at, SEGD)
 
 

@@ -56,7 +56,8 @@ def test_the_plug_in_claims_only_segd(tmp_path):
 def test_real_files_through_obspy(data):
     assert len(obspy.read(data / "segd" / "sercel.segd")) == 86
     path = data / "segd" / "1111.0.0.fcnt"
-    ours, theirs = obspy.read(path, format="SEGD"), obspy.read(path, format="RG16")
+    ours, theirs = obspy.read(path, format="SEGD"), obspy.read(path)
+    assert theirs[0].stats._format == "RG16"
     for mine, other in zip(ours, theirs, strict=True):
         np.testing.assert_array_equal(mine.data, other.data)
         assert (mine.stats.starttime, mine.stats.delta) == (
