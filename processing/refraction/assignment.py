@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from processing.refraction.cover import Cover
-from processing.refraction.depths import strip_layers
+from processing.refraction.cover import MOST_ALIKE, Cover
+from processing.refraction.depths import ray_offset, strip_layers
 from processing.refraction.layers import (
     FEWEST_PICKS,
     LEAST_CONTRAST,
@@ -19,13 +19,16 @@ from processing.refraction.layers import (
 )
 from processing.refraction.traced import Traced, trace_ground
 
-# A pick this many standard errors from its model is a blunder, if it is also this share of its time.
+# A pick is a blunder if it misses its model by this many standard errors and this share of itself.
 _WILD, _WILD_SHARE = 5.0, 0.02
 # The direct wave must beat the head wave by this many standard errors to have been seen at all.
 _CLEAR_LEAD = 3.0
 # Delays alone mistake steep relief for a layer, so the rays have the last word. To save time on
 # more than a few picks, they are not asked where delays gain this many times a layer's worth.
 _FEW_PICKS, _BEYOND_DOUBT = 1500, 10.0
+# A hollow mimics a deeper layer that is nowhere seen both ways, which must gain this much more.
+_UNREVERSED = 4.0
+FEWEST_REVERSED = 3
 # Rays that miss the picks this many times as far as delays do are no account of the ground.
 _RAYS_ASTRAY = 1.6
 
@@ -52,6 +55,21 @@ class Assignment:
         """The sound picks of one layer."""
         return (self.layer == layer) & ~self.wild
 
+    def ray_offset(self, cover: Cover) -> float:
+        """How far short of a geophone its ray usually leaves the deepest refractor."""
+        at = cover.geophones
+        return float(np.median(ray_offset(self.depth[at], self.velocity[at])))
+
+    def reversed_stations(self, cover: Cover) -> int:
+        """How many geophones see the deepest refractor where it is also seen the other way."""
+        rows = self.rows(self.count - 1)
+        forward, reverse = (
+            np.unique(cover.x[cover.receiver[rows & (cover.direction == way)]]) for way in (1, -1)
+        )
+        apart = forward[:, None] - reverse
+        reach = 2 * np.nan_to_num(self.ray_offset(cover)) + cover.spacing / 2
+        return int(((apart > -cover.spacing / 2) & (apart < reach)).any(axis=1).sum())
+
 
 def assign(cover: Cover, count: int | None, v0: float | None) -> Assignment:
     """Sort picks into `count` layers, or as many as earn their place. Rays are traced on a line."""
@@ -59,7 +77,7 @@ def assign(cover: Cover, count: int | None, v0: float | None) -> Assignment:
     fewest = min(max(count or 1, int(cover.pinned.max()) + 1), len(layerings))
     worth = worth_a_layer(layerings[0].searched)
     gains = -np.diff([layering.cost for layering in layerings], prepend=np.inf)
-    gains /= [layering.likeness for layering in layerings]
+    gains /= [min(layering.likeness, MOST_ALIKE) for layering in layerings]
     traceable = cover.straight and v0 is None
     while len(layerings) > fewest and gains[len(layerings) - 1] < (
         worth / 2 if traceable else worth
@@ -73,10 +91,12 @@ def assign(cover: Cover, count: int | None, v0: float | None) -> Assignment:
             break
         simpler = _assignment(cover, layerings.pop(), v0)
         if best.traced and simpler.traced:
-            gain = (simpler.traced.cost - best.traced.cost) / best.traced.likeness
+            gain = (simpler.traced.cost - best.traced.cost) / min(best.traced.likeness, MOST_ALIKE)
             gain *= worth / worth_a_layer(len(cover.time))
         elif simpler.traced and simpler.noise < best.noise:
             gain = 0
+        if best.count > 2 and best.reversed_stations(cover) < FEWEST_REVERSED:
+            gain /= _UNREVERSED
         if sound and gain > worth:
             break
         best = simpler

@@ -15,6 +15,9 @@ from processing.traveltimes import TravelTimes
 _MOST_SHORTFALL = 0.03
 # Stated pick errors weigh picks against each other, but by no more than this factor.
 _ERROR_RANGE = 3.0
+# Misfit that neighbours share discounts the picks, but no further than this: a smoother ground
+# leaves more of it, which would discount them again.
+MOST_ALIKE = 3.0
 
 
 @dataclass(frozen=True, eq=False)

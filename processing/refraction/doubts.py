@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from processing.findings import Finding, Severity
-from processing.refraction.assignment import Assignment
+from processing.refraction.assignment import FEWEST_REVERSED, Assignment
 from processing.refraction.cover import Cover, mean_by
 from processing.refraction.grm import XYScan
 from processing.refraction.inversion import inversion_offset
@@ -15,7 +15,7 @@ from processing.units import length_text
 
 # By reciprocity, end-on shots reverse each other once this many stand among the geophones.
 _ROLLED_SHOTS = 8
-# Hawkins's field errors are 10 to 15% of a depth; a misfit of this share of the times is beyond that.
+# A misfit of this share of the times is beyond what field picks and uneven layers explain.
 _POOR_FIT = 0.07
 # A shot whose picks are all this many standard errors off is on a clock of its own.
 _MISTIMED = 3.0
@@ -64,7 +64,7 @@ class Doubts:
         return float(np.ceil(1.2 * usual / cover.spacing) * cover.spacing)
 
     def reached(self, layer: int) -> np.ndarray:
-        """Shape (2, points): whether a layer's wave reaches each point running forward, backward."""
+        """Shape (2, points): whether a layer reaches each point running forward, and backward."""
         cover, rows = self.cover, self.assignment.rows(layer)
         points = np.arange(len(cover.x))
         return np.array(
@@ -94,16 +94,17 @@ class Doubts:
         if self.inversion is not None:
             yield self._finding(
                 "velocity-inversion",
-                f"the first breaks slow down or skip beyond an offset of {self._length(self.inversion)}: "
-                "a slower layer lies under a faster one, and first breaks cannot measure it",
-                "shoot an uphole survey at {shots}, and give its average velocities as a velocity function",
+                f"the first breaks slow down or skip beyond {self._length(self.inversion)}: "
+                "they cannot measure a velocity inversion, a slow layer under a fast one",
+                "shoot an uphole survey at {shots}, and give its velocities as a velocity function",
                 [middle],
             )
         elif self.deepest == 0:
             reach = float(self.cover.offset.max())
             yield self._finding(
                 "no-refractor",
-                f"one velocity explains every pick, out to an offset of {self._length(reach)}",
+                f"one velocity explains every pick, out to an offset of {self._length(reach)}: "
+                "any faster layer is deeper, and a slower one (a velocity inversion) cannot show",
                 "shoot from farther off, at {shots}",
                 [self.first - reach, self.last + reach],
             )
@@ -111,8 +112,9 @@ class Doubts:
             buried = "" if not self.cover.hole.any() else " at the surface"
             yield self._finding(
                 "no-direct-wave",
-                "no pick is a direct wave, so the top velocity is unknown and times cannot become depths",
-                f"shoot{buried} at {{shots}} into geophones {self._close_spacing()} apart, or give V0",
+                "no pick is a direct wave, so there is no top velocity to turn times into depths",
+                f"shoot{buried} at {{shots}} into geophones {self._close_spacing()} apart, "
+                "or give the top velocity, V0",
                 [self.first, self.last],
             )
         elif self.deepest and (direct := self.assignment.rows(0)).any():
@@ -120,7 +122,7 @@ class Doubts:
             if np.ptp(offset) < self.cover.spacing / 2:
                 yield self._finding(
                     "thin-direct-wave",
-                    f"the top velocity rests on picks at one offset, {self._length(offset.mean())}; "
+                    f"the top velocity rests on one offset, {self._length(offset.mean())}; "
                     "a slower skin would make every depth too great",
                     f"shoot at {{shots}} into geophones {self._close_spacing()} apart",
                     [middle],
@@ -131,6 +133,17 @@ class Doubts:
         return self._length(
             min(self.cover.spacing, max(self.cover.offset.min(), self.cover.spacing / 2)) / 4
         )
+
+    def about_timing(self, late: np.ndarray) -> Iterator[Finding]:
+        for shot in np.unique(self.cover.shot[late != 0]):
+            row = np.argmax(self.cover.shot == shot)
+            yield self._finding(
+                "mistimed-shot",
+                f"the direct wave shows shot {shot} to be {abs(late[row]) * 1e3:.1f} ms "
+                f"{'late' if late[row] > 0 else 'early'}, and that was allowed for",
+                "check its trigger, or shoot {shots} again",
+                [self.cover.x[self.cover.source[row]]],
+            )
 
     def about_cover(self) -> Iterator[Finding]:
         if self.deepest == 0 or not self.cover.straight:
@@ -147,7 +160,7 @@ class Doubts:
                 "the shots are all end-on, and only time-terms can part dip from velocity"
                 if rolled
                 else "no two shots record the deepest refractor toward each other, "
-                "so its dip cannot be told from its velocity",
+                "so without a reversed shot its dip cannot be told from its velocity",
                 "shoot back along the spread from {shots}",
                 sorted([*ends, *ends.values()]),
                 "note" if rolled else "warn",
@@ -159,7 +172,7 @@ class Doubts:
             missed = x[geophones[~seen[geophones]]]
             runs = np.split(missed, np.flatnonzero(np.diff(missed) > crossover) + 1)
             shots += [run[0 if sign < 0 else -1] + sign * crossover for run in runs if len(run)]
-        if not (forward & reverse).sum() >= 3:
+        if self.assignment.reversed_stations(self.cover) < FEWEST_REVERSED:
             yield self._finding(
                 "no-reversed-cover",
                 "the deepest refractor reaches hardly a geophone from both sides, "
@@ -171,7 +184,7 @@ class Doubts:
             lacking = int((~(forward & reverse))[geophones].sum())
             yield self._finding(
                 "one-way-cover",
-                f"{lacking} of {len(geophones)} stations lack the deepest refractor from one side or both",
+                f"{lacking} of {len(geophones)} stations lack the deepest refractor both ways",
                 "shoot at {shots}",
                 sorted(shots),
                 "note",
@@ -186,13 +199,23 @@ class Doubts:
                 f"layers explain the picks only to {misfit * 1e3:.1f} ms",
                 "check the picks and positions; ground without sharp layers needs tomography",
             )
+        known = self.deepest and np.isfinite(self.assignment.velocity[0, 0])
+        if known and cover.straight and not self.assignment.traced:
+            yield self._finding(
+                "rays-disagree",
+                "rays traced through these layers do not fit the picks, so depths rest on delay "
+                "times alone; a velocity inversion or a gradient would make them wrong",
+                "drill, or shoot an uphole survey, at {shots}",
+                [(self.first + self.last) / 2],
+            )
         numbers, shot = np.unique(cover.shot, return_inverse=True)
         astray = np.abs(residual) > _MISTIMED * self.assignment.noise
         for n in np.flatnonzero(mean_by(shot, astray * 1.0, len(numbers)) > 0.5):
             own = shot == n
+            missed = np.median(np.abs(residual[own]))
             yield self._finding(
                 "shot-misfit",
-                f"shot {numbers[n]} misses the model by {np.median(np.abs(residual[own])) * 1e3:.1f} ms",
+                f"shot {numbers[n]} misses the model by {missed * 1e3:.1f} ms",
                 "check its trigger and position, or shoot {shots} again",
                 [cover.x[cover.source[own][0]]],
             )
@@ -205,20 +228,24 @@ class Doubts:
             )
 
     def about_xy(self, scan: XYScan) -> Iterator[Finding]:
-        step = max(float(np.diff(scan.xy).max(initial=0)), self.cover.spacing)
-        low, high = sorted((float(scan.xy[scan.crookedness.argmin()]), scan.expected))
-        if scan.featureless or np.isnan(scan.expected) or high - low <= step:
+        if scan.featureless or np.isnan(scan.expected):
             return
+        best, least = float(scan.xy[scan.crookedness.argmin()]), scan.crookedness.min()
+        low, high = sorted((best, scan.expected))
         at_expected = np.interp(scan.expected, scan.xy, scan.crookedness)
-        if high > _HIDDEN_RATIO * low and at_expected > _HIDDEN_RATIO * scan.crookedness.min():
-            best = scan.xy[scan.crookedness.argmin()]
-            cause = "a hidden layer would make the depths too small"
-            if best < scan.expected:
-                cause = "a slow layer would make the depths too great, or the features are at the surface"
-            yield self._finding(
-                "hidden-layer",
-                f"the picks show XY = {self._length(best)} but the layers imply "
-                f"{self._length(scan.expected)}: {cause}",
-                "drill, or shoot an uphole survey, at {shots}",
-                [(self.first + self.last) / 2],
-            )
+        if high <= max(_HIDDEN_RATIO * low, low + self.cover.spacing):
+            return
+        if at_expected <= max(_HIDDEN_RATIO * least, least + self.assignment.noise / 2):
+            return
+        hidden = best > scan.expected
+        cause = "a hidden layer would make the depths too small"
+        if not hidden:
+            cause = "the features are near the surface, or a slow layer makes the depths too great"
+        yield self._finding(
+            "hidden-layer" if hidden else "short-xy",
+            f"the picks show XY = {self._length(best)} but the layers imply "
+            f"{self._length(scan.expected)}: {cause}",
+            "drill, or shoot an uphole survey, at {shots}",
+            [(self.first + self.last) / 2],
+            "warn" if hidden else "note",
+        )

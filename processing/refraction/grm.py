@@ -42,7 +42,7 @@ class XYScan:
 
     @property
     def average_velocity(self) -> float:
-        """Of the overburden, hidden layers included. It needs an XY that the picks themselves show."""
+        """Of the overburden, hidden layers included. It needs an XY that the picks show."""
         if self.featureless or self.chosen_xy == 0:
             return float("nan")
         velocity, xy = self.velocity[self.chosen], self.chosen_xy
@@ -50,11 +50,14 @@ class XYScan:
         return float(velocity * np.sqrt(xy / (xy + 2 * time_depth * velocity)))
 
 
-def scan_xy(curves: Composite, expected: float = np.nan, xy: float | None = None) -> XYScan | None:
+def scan_xy(
+    curves: Composite, expected: float = np.nan, xy: float | None = None, noise: float = 0.0
+) -> XYScan | None:
     """Try XY in whole geophone spacings, and choose the straightest velocity analysis.
 
-    tV = (tAY - tBX + tAB) / 2 and tG = (tAY + tBX - tAB - XY / V) / 2. A featureless refractor
-    gets XY = 0. A given `xy` is taken as it is. None if too few geophones have both directions.
+    tV = (tAY - tBX + tAB) / 2 and tG = (tAY + tBX - tAB - XY / V) / 2. A refractor with no
+    feature above the `noise` of a pick gets XY = 0. A given `xy` is taken to the nearest spacing.
+    None if too few geophones have both directions.
     """
     if len(curves.x) < _FEWEST_POINTS:
         return None
@@ -70,9 +73,9 @@ def scan_xy(curves: Composite, expected: float = np.nan, xy: float | None = None
     x, analysis, time_depth, slowness, departure, detail = map(
         np.array, zip(*kept.values(), strict=True)
     )
-    crooked = np.nanstd(departure, axis=1)
+    crooked = _crookedness(x, departure)
     trials = np.array(list(kept))
-    featureless = crooked.max() < _CLEAR_RATIO * crooked.min() + 1e-6
+    featureless = crooked.max() < max(_CLEAR_RATIO * crooked.min(), noise, 1e-6)
     chosen = 0 if featureless else crooked.argmin()
     return XYScan(
         xy=trials,
@@ -87,6 +90,15 @@ def scan_xy(curves: Composite, expected: float = np.nan, xy: float | None = None
         featureless=bool(featureless),
         expected=float(expected),
     )
+
+
+def _crookedness(x: np.ndarray, departure: np.ndarray) -> np.ndarray:
+    """Over the stretch that every trial covers, so that none gains by losing a feature."""
+    known = np.where(np.isfinite(departure), x, np.nan)
+    shared = (known >= np.nanmin(known, axis=1).max()) & (known <= np.nanmax(known, axis=1).min())
+    if shared.sum(axis=1).min() < _FEWEST_POINTS:
+        shared = np.isfinite(known)
+    return np.nanstd(np.where(shared, departure, np.nan), axis=1)
 
 
 def _analyse(

@@ -14,13 +14,13 @@ from processing.geometry import LineAxis
 from processing.refraction.assignment import Assignment, assign
 from processing.refraction.boreholes import Borehole, check_boreholes
 from processing.refraction.cover import Cover
-from processing.refraction.depths import ray_offset
 from processing.refraction.doubts import Doubts
 from processing.refraction.grm import XYScan, scan_xy
 from processing.refraction.reciprocal import VelocityZone, velocity_zones
 from processing.refraction.results import UNUSED, Interpretation, Method, Override, Stations
 from processing.refraction.screening import check_fit, check_hints, usable_picks
 from processing.refraction.sections import Section, Sectioning
+from processing.refraction.timing import retimed
 from processing.traveltimes import TravelTimes
 
 # A depth is withheld if its error is more than this share of it, and more than a quarter spacing.
@@ -59,9 +59,12 @@ def interpret(
     rows, pinned = usable_picks(times, overrides)
     cover = Cover.of(times.select(rows), pinned[rows])
     assignment = assign(cover, layers, v0)
+    late, assignment = retimed(cover, assignment, layers, v0)
+    cover = replace(cover, time=cover.time - late)
     doubts = Doubts(cover, assignment, unit)
-    check_fit(cover, assignment, v0, inverted=doubts.inversion is not None)
-    warnings = [*doubts.about_layers(), *doubts.about_cover()]
+    inverted = doubts.inversion is not None
+    check_fit(cover, assignment, v0, inverted)
+    warnings = [*doubts.about_layers(), *doubts.about_timing(late), *doubts.about_cover()]
     if layers and assignment.count != layers:
         warnings.append(
             _note("layer-count", f"the picks show {assignment.count} layers, not {layers}")
@@ -82,27 +85,27 @@ def interpret(
     section = solved.section
     warnings += doubts.about_fit(cover.time - section.modelled)
     warnings += doubts.about_xy(solved.scan) if solved.scan else ()
-
     stations = _stations(cover, assignment, section)
-    stations = _withhold(
-        stations,
-        apparent & (not assume_level),
-        doubts.inversion is not None,
-        function is not None,
-        cover.spacing,
-    )
+    unsure = apparent & (not assume_level)
+    velocities = 1 / np.mean(1 / section.velocity[cover.geophones], axis=0)
+    if inverted:
+        # Layers that quicken downward are no account of such picks, but for a refractor below all.
+        unsure[: -1 if function and assignment.count > 1 else None] = True
+        velocities = np.where(unsure, np.nan, velocities)
+        warnings = [found for found in warnings if found.code == "velocity-inversion"]
+    stations = _withhold(stations, unsure, cover.spacing)
     axis = LineAxis.through(times.receiver[rows])
     layer, modelled = np.full(len(times), UNUSED), np.full(len(times), np.nan)
     layer[rows], modelled[rows] = (
         np.where(assignment.wild, UNUSED, assignment.layer),
-        section.modelled,
+        section.modelled + late,
     )
     return Interpretation(
         method=method,
         ray_corrected=traced,
         stations=stations,
-        velocities=1 / np.mean(1 / section.velocity[cover.geophones], axis=0),
-        velocity_errors=section.velocity_error,
+        velocities=velocities,
+        velocity_errors=section.velocity_error + 0 * velocities,
         apparent=apparent,
         times=times,
         source_x=axis.along(times.source),
@@ -145,7 +148,7 @@ def _solve(
     if method in ("reciprocal", "grm") and len(work.picks[-1].cover.geophones) > 1:
         curves = work.picks[-1].curves(work.typical[-1])
         if method == "grm":
-            scan = scan_xy(curves, _expected_xy(cover, assignment), xy)
+            scan = scan_xy(curves, 2 * assignment.ray_offset(cover), xy, assignment.noise)
             work.xy[-1] = scan.chosen_xy if scan else 0
         elif zones := velocity_zones(curves):
             zone = np.searchsorted([zone.end for zone in zones[:-1]], cover.x)
@@ -168,12 +171,6 @@ def _one_layer(cover: Cover, assignment: Assignment) -> Section:
         velocity_error=np.array([np.hypot(error, velocity.std())]),
         modelled=assignment.modelled,
     )
-
-
-def _expected_xy(cover: Cover, assignment: Assignment) -> float:
-    """2 sum(z tan i) for the deepest refractor, at its usual depth."""
-    at = cover.geophones
-    return 2 * float(np.median(ray_offset(assignment.depth[at], assignment.velocity[at])))
 
 
 def _apparent(doubts: Doubts, method: Method) -> np.ndarray:
@@ -204,22 +201,16 @@ def _stations(cover: Cover, assignment: Assignment, section: Section) -> Station
     )
 
 
-def _withhold(
-    stations: Stations, apparent: np.ndarray, inverted: bool, by_function: bool, spacing: float
-) -> Stations:
-    """Blank whatever the picks do not support."""
+def _withhold(stations: Stations, unsure: np.ndarray, spacing: float) -> Stations:
+    """Blank whatever the picks do not support, and all of the layers that are `unsure`."""
     depth, error = stations.depth, stations.error
-    seen = (stations.picks > 0) & ~apparent[1:]
-    kept = seen & (depth >= 0) & (error <= np.maximum(_VAGUEST * depth, spacing / 4))
-    if inverted:
-        kept[:, : -1 if by_function else None] = False
+    seen = np.pad(stations.picks > 0, ((0, 0), (1, 0)), constant_values=True) & ~unsure
+    kept = seen[:, 1:] & (depth >= 0) & (error <= np.maximum(_VAGUEST * depth, spacing / 4))
     return replace(
         stations,
         depth=np.where(kept, depth, np.nan),
         error=np.where(kept, error, np.nan),
         radius=np.where(kept, stations.radius, np.nan),
-        time_depth=np.where(seen, stations.time_depth, np.nan),
-        velocity=np.where(
-            np.pad(seen, ((0, 0), (1, 0)), constant_values=True), stations.velocity, np.nan
-        ),
+        time_depth=np.where(seen[:, 1:], stations.time_depth, np.nan),
+        velocity=np.where(seen, stations.velocity, np.nan),
     )

@@ -15,7 +15,7 @@ from itertools import combinations
 import numpy as np
 
 from processing.refraction import fitting
-from processing.refraction.cover import Cover, mean_by
+from processing.refraction.cover import MOST_ALIKE, Cover, mean_by
 from processing.refraction.fitting import Rule
 
 MOST_LAYERS = 5
@@ -82,7 +82,8 @@ def find_layerings(cover: Cover, count: int | None = None) -> list[Layering]:
         if not trials:
             break
         best = min(trials, key=lambda fit: fit.cost)
-        gain = (fits[-1].cost - search.settle(best, _FINAL_ROUNDS).cost) / best.likeness
+        gain = fits[-1].cost - search.settle(best, _FINAL_ROUNDS).cost
+        gain /= min(best.likeness, MOST_ALIKE)
         if len(fits) >= needed and (gain < 0 or not best.plausible):
             break
         fits.append(best)

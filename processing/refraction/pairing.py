@@ -40,7 +40,7 @@ class Pair:
         return abs(self.misfit) <= self.tolerance
 
     def overlap(self, offset: float) -> float:
-        """The length of refractor seen both ways, when rays leave it `offset` short of a geophone."""
+        """The length of refractor seen both ways. Rays leave it `offset` short of a geophone."""
         start = max(self.forward.near - offset, self.span - self.reverse.far + offset)
         end = min(self.forward.far - offset, self.span - self.reverse.near + offset)
         return end - start

@@ -110,7 +110,7 @@ def _unpaired(pair: Pair, unit: str) -> Finding:
         code="unpaired-segments",
         severity="warn",
         message=f"the reciprocal times of layer {pair.forward.layer} from {length_text(a, unit)} "
-        f"and {length_text(b, unit)} differ by {abs(pair.misfit) * 1e3:.1f} ms: it is not one plane",
+        f"and {length_text(b, unit)} differ by {abs(pair.misfit) * 1e3:.1f} ms: not one plane",
         action=f"shoot at {' and '.join(length_text(x, unit) for x in shots)}",
         numbers={"shot_x": shots},
     )

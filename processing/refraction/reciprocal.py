@@ -51,7 +51,7 @@ class Composite:
     reverse: Curve
 
     def reciprocal_time(self, at_forward: np.ndarray, at_reverse: np.ndarray) -> np.ndarray:
-        """The time that joins the forward curve at some geophones to the reverse curve at others."""
+        """The time that joins the forward curve at some geophones to the reverse at others."""
         pieces = np.column_stack([self.forward.piece[at_forward], self.reverse.piece[at_reverse]])
         times = np.full(len(pieces), np.nan)
         for one, other in np.unique(pieces[(pieces >= 0).all(axis=1)], axis=0):

@@ -89,13 +89,13 @@ def usable_picks(
 
 
 def check_fit(cover: Cover, assignment: Assignment, v0: float | None, inverted: bool) -> None:
-    """Refuse picks that the best layers leave unexplained, or explain with impossible velocities."""
+    """Refuse picks that the best layers leave unexplained, or give impossible velocities."""
     spread = robust_spread(cover.time - np.median(cover.time))
     left = max(robust_spread(cover.time - assignment.modelled), assignment.noise)
     if left >= _UNEXPLAINED * spread and not (inverted or (cover.pinned >= 0).any()):
         raise CannotAnswer(
-            f"The picks do not grow with offset as first breaks do: the best layers miss them by "
-            f"{left * 1e3:.1f} ms. Check the picks, and the positions of shots and geophones."
+            "The picks do not grow with offset as first breaks do, and no layers fit them. "
+            "Check the picks, and the positions of shots and geophones."
         )
     velocity = np.median(assignment.velocity[cover.geophones], axis=0)
     if np.nanmax(velocity) > _FASTEST:

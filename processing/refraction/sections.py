@@ -31,7 +31,7 @@ _BROAD_POINTS = 13
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Section:
-    """Arrays of shape (points, refractors), but for the velocities and the picks' modelled times."""
+    """Arrays of shape (points, refractors), but for the velocities and the modelled times."""
 
     time_depth: np.ndarray
     radius: np.ndarray

@@ -72,7 +72,7 @@ def time_terms(
 def nearby_geophones(
     geophones: np.ndarray, points: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """For each point, its two nearest geophones, their shares, and how far to trust them (0 to 1)."""
+    """Each point's two nearest geophones, their shares, and how far to trust them (0 to 1)."""
     tree = KDTree(geophones)
     neighbours = [1, min(2, len(geophones))]
     spacing = max(float(np.median(tree.query(geophones, neighbours)[0][:, 1])), 1e-3)

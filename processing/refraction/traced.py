@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from processing.refraction import fitting
-from processing.refraction.cover import Cover, filled
+from processing.refraction.cover import MOST_ALIKE, Cover, filled
 from processing.refraction.depths import strip_layers
 from processing.refraction.fitting import Rule
 from processing.refraction.layers import Layering, earliest, of_layer
@@ -24,9 +24,6 @@ _FEWEST_ROUNDS, _MOST_ROUNDS = 5, 30
 _NEAREST_VELOCITY, _THINNEST = 0.93, 0.01
 # A dip that would be unusual, as a gradient. It steadies an interface where no ray goes.
 _USUAL_DIP = 0.5
-# Misfit that neighbours share discounts the picks, but no further than this: a smoother ground
-# leaves more of it, which would discount them again.
-_MOST_ALIKE = 3.0
 # A layer's velocity changes along the line only if that gains this much in log evidence.
 _WORTH_A_CHANGE = 4.0
 
@@ -147,7 +144,7 @@ class _Fit:
 
     @property
     def _discount(self) -> float:
-        return min(self.likeness, _MOST_ALIKE)
+        return min(self.likeness, MOST_ALIKE)
 
     def improve(self, locally: bool) -> None:
         """Take one step, damped as Levenberg's is after a step that failed."""

@@ -79,6 +79,7 @@ def goh_delays(
         if done == (rounds or _MOST_ROUNDS) or (settled and not rounds and done >= _FEWEST_ROUNDS):
             break
         delay += intercept / 2
+        delay += groups.tie(delay, count > 0)
         if lift:
             raised = lift(np.where(count > 0, delay, np.nan), 1 / slowness)
         if done >= _FEWEST_ROUNDS - 1:
@@ -112,6 +113,7 @@ class _Groups:
         step = max(smoothing / _SAMPLES_PER_TRIANGLE, np.ptp(station_x) / 1e5, 1e-3)
         self.place = (station_x - station_x.min()) / step
         self.sample = np.rint(self.place).astype(int)
+        self.order, self.is_shot = np.argsort(station_x), np.isin(np.arange(self.size), shot)
         self.triangle = np.bartlett(_SAMPLES_PER_TRIANGLE + 1)
 
     def _sums(self, values: np.ndarray) -> np.ndarray:
@@ -139,6 +141,22 @@ class _Groups:
     def _smooth(self, values: np.ndarray) -> np.ndarray:
         smooth = np.convolve(np.bincount(self.sample, values), self.triangle)
         return np.interp(self.place + _SAMPLES_PER_TRIANGLE // 2, np.arange(len(smooth)), smooth)
+
+    def tie(self, delay: np.ndarray, known: np.ndarray) -> np.ndarray:
+        """The smooth change that gives shots the delays of the receivers among which they stand.
+
+        The picks leave it free, and on an end-on line it trades against the velocity.
+        """
+        receivers = self.order[(known & ~self.is_shot)[self.order]]
+        beside = np.interp(self.place, self.place[receivers], delay[receivers], np.nan, np.nan)
+        among = self.is_shot & known & np.isfinite(beside)
+        if not among.any():
+            return np.zeros(self.size)
+        excess, weight = (
+            self._smooth(sums) + 1e-3 * sums.mean()
+            for sums in (np.where(among, delay - beside, 0), among * 1.0)
+        )
+        return np.where(self.is_shot, -0.5, 0.5) * excess / weight
 
     def along_paths(self, slowness: np.ndarray) -> np.ndarray:
         return (slowness[self.ends[0]] + slowness[self.ends[1]]) / 2

@@ -121,7 +121,7 @@ class _Stations:
         self.elevation = ends[:, 2].copy()
         self.elevation[self.receivers] = mean_by(place, times.receiver[:, 2], len(first_receiver))
         holes = np.maximum(np.nan_to_num(times.depth[first_shot]), 0)
-        self.hole = np.pad(holes, (0, len(first_receiver)))
+        self.hole = np.pad(holes.astype(float), (0, len(first_receiver)))
 
     def from_receivers(self, values: np.ndarray) -> np.ndarray:
         """For every station, the known values of the receivers beside it."""
@@ -261,6 +261,6 @@ def _doubts(
         yield Finding(
             code="wild-picks",
             severity="note",
-            message=f"{np.sum(~delays.used)} of {len(delays.used)} picks were far out, and left out",
+            message=f"{np.sum(~delays.used)} of {len(delays.used)} stray picks were left out",
             action="check them on the records",
         )

@@ -1,0 +1,149 @@
+"""Depth accuracy, speed, and agreement with pyGIMLi: `python -m tests.benchmarks.bench_refraction`.
+
+Name parts to run only those: speed, statics, field, accuracy.
+"""
+
+import logging
+import os
+import sys
+import time
+import tracemalloc
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import numpy as np
+
+from acquisition import load_lines
+from processing.refraction import interpret
+from processing.statics import solve_statics
+from tests.conftest import DATA
+from tests.processing.refraction.grounds import KINDS, first_breaks, ground_of, random_line
+from tests.processing.statics.rolled import rolled_line
+
+METHODS = ("time-term", "reciprocal", "grm", "intercept")
+# None of these seeds was looked at while the methods were being written.
+SEEDS = range(3000, 3060)
+FIELD = (
+    "surveys/refrapy_01/picks.csv",
+    "surveys/refrapy_02/picks.csv",
+    "surveys/pyrefra_fontaines_salees/picks.csv",
+    "surveys/formikoj_soda_lakes/picks.csv",
+    "traveltimes/refrapy_vs/pick_comp.vs",
+    "traveltimes/four_phase_alpine/rst.data",
+    "traveltimes/collio/collio1.sgt",
+    "traveltimes/reflexw_pck/102_reflexw.PCK",
+)
+
+
+def timed(work, *arguments, **options):
+    wall, cpu = time.perf_counter(), time.process_time()
+    result = work(*arguments, **options)
+    return result, f"{time.perf_counter() - wall:.2f} s ({time.process_time() - cpu:.2f} s of CPU)"
+
+
+def speed():
+    spreads = [(x + 1.25, x + np.arange(-23, 25) * 2.5) for x in np.arange(100) * 5.0]
+    deep = [lambda x: 12 + 1.5 * np.sin(x / 11) + np.sin(x / 31)]
+    for speeds, depths in (((600, 2400), deep), ((500, 1500, 3500), [3, *deep])):
+        times = first_breaks(ground_of(speeds, depths, -100, 700), spreads)
+        interpret(times)
+        for method in METHODS:
+            result, took = timed(interpret, times, method)
+            print(f"100 shots of 48, {result.refractors + 1} layers, {method}: {took}; target 1 s")
+
+
+def statics():
+    times, truth = rolled_line(shots=4167, channels=240, spacing=5.0)
+    for method in ("goh", "time-term"):
+        found, took = timed(solve_statics, times, 80.0, method)
+        tracemalloc.start()
+        solve_statics(times, 80.0, method)
+        peak = tracemalloc.get_traced_memory()[1] + sum(a.nbytes for a in vars(times).values())
+        tracemalloc.stop()
+        missed = np.sqrt(np.nanmean((found.receivers.static - truth(found.receivers.x, 80)) ** 2))
+        print(
+            f"Statics of {len(times)} picks, {method}: {took}, {peak / 1e6:.0f} MB of arrays; "
+            f"targets 30 s and 1000 MB. Error {missed * 1e3:.2f} ms rms"
+        )
+
+
+def accuracy():
+    scores = {}
+    for seed in SEEDS:
+        kind, _, ground, spreads = random_line(seed)
+        times = first_breaks(ground, spreads, seed)
+        for method, traced in [(method, traced) for traced in (True, False) for method in METHODS]:
+            found = interpret(times, method, ray_correction=traced).stations
+            missed = np.abs(found.depth[:, -1] - ground.depth_at(found.x))
+            scores.setdefault((method, traced, kind), []).append(
+                [
+                    missed < 0.05 * ground.depth_at(found.x),
+                    np.abs(found.velocity[:, -1] / ground.velocities[-1] - 1) < 0.03,
+                    missed < 2 * found.error[:, -1],
+                ]
+            )
+    print("Depths within 5%, velocities within 3% (targets 90%), depths within two errors:")
+    for method, traced in dict.fromkeys(key[:2] for key in scores):
+        shares = {kind: np.hstack(scores[method, traced, kind]).mean(axis=1) for kind in KINDS}
+        cells = [f"{kind} {a:.0%} {b:.0%} {c:.0%}" for kind, (a, b, c) in shares.items()]
+        print(f"{method + ('' if traced else ' --textbook'):22}", " | ".join(cells))
+
+
+def inverted(result):
+    """pyGIMLi's smooth model of the same picks, from its own start: (misfit, velocity(x, depth))."""
+    import pygimli as pg
+    from scipy.interpolate import LinearNDInterpolator
+
+    used, stations = result.times.offset > 0.01, result.stations
+    used &= result.times.time > 0
+    ends = np.round(np.concatenate([result.source_x[used], result.receiver_x[used]]), 1)
+    x, sensor = np.unique(ends, return_inverse=True)
+    surface = np.interp(x, stations.x, np.nan_to_num(stations.elevation))
+    data = pg.physics.traveltime.DataContainerTT()
+    for place in zip(x, surface, strict=True):
+        data.createSensor(place, 1e-6)
+    data.resize(int(used.sum()))
+    data["s"], data["g"] = np.split(sensor.astype(float), 2)
+    data["t"], data["valid"] = result.times.time[used], np.ones(used.sum())
+    data["err"] = 0.0005 + 0.01 * result.times.time[used]
+    manager = pg.physics.traveltime.TravelTimeManager(data)
+    model = manager.invert(secNodes=2, paraMaxCellSize=np.ptp(x) ** 2 / 2000, lam=20, maxIter=12)
+    misfit = np.sqrt(np.mean((np.array(manager.inv.response) - np.array(data["t"])) ** 2))
+    cells = np.array(manager.paraDomain.cellCenters())
+    depth = np.interp(cells[:, 0], x, surface) - cells[:, 1]
+    return misfit, LinearNDInterpolator(np.column_stack([cells[:, 0], depth]), np.array(model))
+
+
+def field():
+    print(
+        "Each refractor against the depth at which pyGIMLi passes the mean of the two velocities:"
+    )
+    for name in FIELD:
+        for line, times in load_lines(DATA / name).items():
+            result = interpret(times)
+            misfit, velocity = inverted(result)
+            stations, trials = result.stations, np.arange(0.05, 60, 0.05)
+            print(
+                f"{name} line {line}: {np.round(result.velocities)} m/s, misfit "
+                f"{result.misfit * 1e3:.2f} ms on {np.sum(result.layer >= 0)} of {len(times)} picks; "
+                f"pyGIMLi {misfit * 1e3:.2f} ms; {[w.code for w in result.warnings]}"
+            )
+            for n, ours in enumerate(stations.depth.T):
+                reached = (
+                    velocity(stations.x[:, None], trials) >= result.velocities[n : n + 2].mean()
+                )
+                both = reached.any(axis=1) & np.isfinite(ours)
+                if both.any():
+                    ours, theirs = ours[both], trials[reached.argmax(axis=1)][both]
+                    print(
+                        f"  refractor {n + 1}, {both.sum()} stations: median depth "
+                        f"{np.median(ours):.1f} m, pyGIMLi {np.median(theirs):.1f} m, median "
+                        f"difference {np.median(np.abs(ours - theirs)):.1f} m"
+                    )
+
+
+if __name__ == "__main__":
+    logging.disable(logging.WARNING)
+    for part in (speed, statics, field, accuracy):
+        if part.__name__ in sys.argv or len(sys.argv) == 1:
+            part()
