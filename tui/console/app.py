@@ -143,7 +143,8 @@ class FieldConsole(App[None]):
         def closed(answer: Callable[[], object] | None) -> None:
             for step in filter(None, (answer, then)):
                 self.attempt(step)
-            self.attempt(self.catch_up if self.survey.revision[1] == edits else self.edited)
+            saved = answer is not None and self.survey.revision[1] > edits
+            self.attempt(self.edited if saved else self.catch_up)
 
         self.push_screen(dialog, closed)
 

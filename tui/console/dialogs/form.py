@@ -73,8 +73,11 @@ class Rows(VerticalScroll, can_focus=False, inherit_bindings=False):
     """Leaves the arrow keys to the form."""
 
 
-class FormScreen(ModalScreen[None]):
-    """Enter calls `save`. If that fails, the form stays open and says why."""
+class FormScreen(ModalScreen[Callable[[], None] | None]):
+    """Enter calls `save`. If that fails, the form stays open and says why.
+
+    Once saved it closes as a `Choice` does, but with nothing left to do.
+    """
 
     AUTO_FOCUS = "Input, Chooser"
     BINDINGS: ClassVar[list[BindingType]] = [
@@ -101,7 +104,7 @@ class FormScreen(ModalScreen[None]):
             self.hint.update(f"Not saved: {failure_text(error)}")
             self.hint.add_class("-refused")
         else:
-            self.dismiss()
+            self.dismiss(lambda: None)
 
     def on_descendant_focus(self, event: events.DescendantFocus) -> None:
         if isinstance(row := event.widget.parent, Row):

@@ -87,7 +87,7 @@ class SpreadView(View):
             state = "check"
         for known in _STATES:
             self.set_class(known == state, f"-{known}")
-        word = {"ready": "READY" if self.field.listener.running else "", "check": "WAIT"}
+        word = {"ready": "READY" if self.field.listener.running else "START", "check": "WAIT"}
         self._word.update(big_word(word.get(state, state.upper()), self.has_class("-roomy")))
         self._why.update(self._verdict_text(shot, state))
         self._next.update(self._instruction(day))

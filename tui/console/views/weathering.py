@@ -19,8 +19,9 @@ from tui.console.views.base import View, shown_shot
 from tui.console.views.report import SCROLLING, Report
 
 if TYPE_CHECKING:
-    from acquisition.upholes import LineWeathering, SurveyWeathering
     from matplotlib.figure import Figure
+
+    from acquisition.upholes import LineWeathering, SurveyWeathering
 
 
 class WeatheringView(View):

@@ -1,0 +1,168 @@
+import asyncio
+from datetime import UTC, datetime
+
+from acquisition.connection import Connection
+from acquisition.plan import PATTERNS, load_plan, save_plan
+from simulators import Fault, Wire, encode_nmea
+from tests.shooting import SHOTS, seg2
+from tests.tui.console.driving import console, in_event_loop
+
+PLAN = {"channels": "12", "spacing": "4", "shots": " ".join(f"{x:g}" for x in SHOTS)}
+
+
+async def fire(wire, number, x, *faults, positions=False):
+    await asyncio.to_thread(wire.send, seg2(number, x, *faults, positions=positions))
+
+
+async def fill(observer, name, text):
+    while observer.app.focused.name != name:
+        await observer.press("down")
+    await observer.type(text)
+
+
+@in_event_loop
+async def test_a_spread_with_a_bad_shot_an_unplugged_cable_and_a_restart(tmp_path):
+    with Wire() as wire:
+        async with console(tmp_path) as observer:
+            await observer.sees("Serial port")
+            await observer.type(wire.port)
+            await observer.press("enter")
+            await observer.sees("Five shots a spread")
+            await observer.press("left", "left")
+            await observer.sees("Custom list")
+            for name, text in PLAN.items():
+                await fill(observer, name, text)
+            await observer.sees("5 shots into 1 spread")
+            await observer.press("enter")
+            await observer.sees("Listening to", "S1: shot at -2 m")
+
+            await fire(wire, 1, -2.0)
+            await observer.sees("shot 1 OK", "S2: shot at 10 m")
+            assert observer.bells == 1
+            await observer.press("e")
+            await observer.type("1,5")
+            await fill(observer, "note", "[red]wet")
+            await observer.press("enter")
+
+            await observer.press("2")
+            await fire(wire, 2, 10.0, "false-trigger")
+            await observer.sees("shot 2 RESHOOT")
+            await observer.until(lambda: observer.bells == 4)
+            await observer.press("1")
+            await observer.sees("S2 again", "no arrival")
+            await observer.press("m")
+            await observer.sees("Leave the cable", "S2", "S5")
+            await observer.press("escape")
+
+            await asyncio.to_thread(wire.unplug)
+            await observer.sees("LINK LOST")
+            wire.plug()
+            await fire(wire, 3, 10.0)
+            await observer.sees("shot 3 OK", "S3: shot at 22 m")
+            await observer.press("q", "enter")
+            assert observer.app.return_code == 0
+
+        async with console(tmp_path) as observer:
+            await observer.sees("Serial port")
+            assert not wire.wait_for_listener(0)
+            await observer.press("enter")
+            await observer.sees("shot 3 OK", "S3: shot at 22 m")
+            await fire(wire, 4, 22.0, Fault("dead", channels=(7,)))
+            await observer.sees("shot 4 WARN", "geophone 7", "D dead")
+            await observer.press("r")
+            await observer.sees("S3 again")
+            await observer.press("u", "a")
+            await observer.sees("shot 4 ACCEPTED", "S4: shot at 34 m")
+            for number, x in ((5, 34.0), (6, 46.0)):
+                await fire(wire, number, x)
+                await observer.sees(f"shot {number} OK")
+            await observer.sees("The plan is shot")
+            await observer.press("m")
+            await observer.sees("Every shot into this spread is in")
+            shots = observer.survey.shots
+        assert wire.receive() == b""
+    assert [shot.source.x for shot in shots] == [-2, 10, 10, 22, 34, 46]
+    assert [shot.status for shot in shots] == [None, "rejected", None, "accepted", None, None]
+    assert (shots[0].depth, shots[0].note) == (1.5, "[red]wet")
+
+
+@in_event_loop
+async def test_a_clash_is_asked_about_and_a_shot_can_be_reassigned(tmp_path):
+    with Wire() as wire:
+        async with console(tmp_path, Connection(port=wire.port)) as observer:
+            await observer.press("escape")
+            save_plan(observer.survey, PATTERNS["custom"].make(PLAN))
+            await fire(wire, 1, 22.0, positions=True)
+            await observer.sees("Which planned shot", "22.0 m", "as its header says")
+            await observer.press("down", "enter")
+            await observer.sees("Shot 1, S3 at 22 m", "S1: shot at -2 m")
+            await observer.press("w", "down", "enter")
+            await observer.sees("Shot 1, S1 at -2 m", "S2: shot at 10 m")
+
+
+@in_event_loop
+async def test_the_plan_can_be_overruled_for_good(tmp_path):
+    with Wire() as wire:
+        async with console(tmp_path, Connection(port=wire.port)) as observer:
+            await observer.press("escape")
+            save_plan(observer.survey, PATTERNS["custom"].make(PLAN))
+            await fire(wire, 1, 1.0, positions=True)
+            await observer.sees("The plan is right")
+            await observer.press("down", "down", "enter")
+            await fire(wire, 2, 9.0, positions=True)
+            await observer.sees("Shot 2, S2 at 10 m")
+
+
+@in_event_loop
+async def test_logging_survives_a_view_that_fails(tmp_path, monkeypatch):
+    monkeypatch.setattr("tui.console.views.spread.draw_spread", lambda *_: 1 / 0)
+    monkeypatch.setattr("tui.console.views.gather.GatherView.prepare", lambda *_: 1 / 0)
+    monkeypatch.setattr("tui.console.shot_keys.accept", lambda *_: 1 / 0)
+    with Wire() as wire:
+        async with console(tmp_path, Connection(port=wire.port)) as observer:
+            await observer.press("escape")
+            await observer.sees("This failed")
+            await observer.press("2", "a", "up")
+            await fire(wire, 1, -2.0, positions=True)
+            await observer.sees("This failed", "shot 1 OK")
+
+
+@in_event_loop
+async def test_a_port_that_is_not_there_brings_the_form_back(tmp_path):
+    (tmp_path / "in").mkdir()
+    async with console(tmp_path / "s", Connection(port=str(tmp_path / "COM99"))) as observer:
+        await observer.sees("Serial port", "COM99")
+        await observer.press("delete")
+        await fill(observer, "folder", str(tmp_path / "in"))
+        await observer.press("enter")
+        (tmp_path / "in" / "1.dat").write_bytes(seg2())
+        await observer.until(lambda: observer.survey.shots)
+
+
+@in_event_loop
+async def test_the_gps_stamps_pegs_and_counts_down_to_the_next_shot(tmp_path):
+    north = 0.0
+
+    async def report():
+        while True:
+            sentences = encode_nmea(datetime.now(UTC), -33 + north / 110_900, 151.0)
+            await asyncio.to_thread(gps.send, sentences)
+            await asyncio.sleep(0.1)
+
+    def standing():
+        fix = observer.app.listener.gps and observer.app.listener.gps.fix
+        return fix and abs((fix.latitude + 33) * 110_900 - north) < 1
+
+    with Wire() as wire, Wire() as gps:
+        async with console(tmp_path, Connection(port=wire.port, gps_port=gps.port)) as observer:
+            reporting = asyncio.create_task(report())
+            await observer.press("escape")
+            save_plan(observer.survey, PATTERNS["custom"].make(PLAN))
+            for north in (0.0, 44.0):
+                await observer.until(standing)
+                await observer.press("g")
+                await observer.type(f"{north:g}")
+                await observer.press("enter")
+            assert load_plan(observer.survey).tie
+            await observer.sees("GPS: 46 m to go, bearing 180")
+            reporting.cancel()
