@@ -24,6 +24,8 @@ _HUM_NEEDS = 0.1
 # Noise under this share of a trace's loudest cycle harms nothing, and over this spoils the trace.
 _HARMLESS, _SPOILING = 0.01, 0.12
 _LONGEST_GAP = 6
+# Traces this loud beside the loudest are next to the shot.
+_LOUD = 0.25
 # How many shots back a fault is traced, and how often a crew is warned of one on a few channels.
 HISTORY, _MOST_WARNINGS, _FEW = 9, 5, 0.1
 _AROUND = (-4, -3, -2, -1, 1, 2, 3, 4)
@@ -53,6 +55,7 @@ def channel_health(reading: ShotReading, excused: np.ndarray, tolerances: Tolera
     dead = flat | (_silent(reading, flat, median(noise), tolerances) & ~excused)
     # Beside the shot a trace rings on and its pick may be late, but it opens as quietly as any.
     usual = _usual(np.minimum(noise, 10 * reading.opening + median(noise)))
+    usual = np.where(reading.level > _LOUD * reading.level.max(), median(usual), usual)
     ratio = noise / (usual + _TINY)
     harmful = ~(reading.signal > _CLEAR * noise) | (noise > _HARMLESS * reading.level)
     suspect = harmful & ~dead & ~excused
@@ -112,7 +115,7 @@ def _silent(
     after = np.minimum.accumulate(np.where(known, np.arange(len(live)), np.inf)[::-1])[::-1]
     drop = np.where(after - before <= _LONGEST_GAP + 1, 0.3, 0.08)
     silent = blank & lively & (level < drop * _weaker_side(live))
-    silent |= _cut_off(np.where(silent, np.nan, level), reading.match, tolerances.dead_level)
+    silent |= _cut_off(np.where(silent, np.nan, level), reading, tolerances.dead_level)
     return silent | (level < tolerances.dead_level * _weaker_side(np.where(silent, np.nan, level)))
 
 
@@ -125,7 +128,7 @@ def _weaker_side(values: np.ndarray) -> np.ndarray:
     return np.fmin(padded[before], padded[after])
 
 
-def _cut_off(level: np.ndarray, match: np.ndarray, share: float) -> np.ndarray:
+def _cut_off(level: np.ndarray, reading: ShotReading, share: float) -> np.ndarray:
     """Traces below a cliff in level that no falling-off with distance makes: a parted cable."""
     known = np.flatnonzero(np.isfinite(level))
     below = np.zeros(len(level), bool)
@@ -137,7 +140,10 @@ def _cut_off(level: np.ndarray, match: np.ndarray, share: float) -> np.ndarray:
                 np.logical_and.accumulate(values[cliff + 2 :] < share * upper[cliff])
             ]
             # A cable that goes on to another line is faint too, but waves run along it.
-            below[run] |= len(run) < 5 or not median(match[run]) > 0.6
+            heard = len(run) > 4 or np.isfinite(reading.picks.times[run]).all()
+            below[run] |= not (
+                heard and len(run) > 2 and median(reading.match[np.sort(run)[:-1]]) > 0.6
+            )
     return below
 
 

@@ -17,6 +17,7 @@ PROFILE_OFFSETS = 0.5 * 1.25 ** np.arange(48)
 REACH = 2.1
 # No pick is better than this, whatever its stated error.
 _LEAST_ERROR = 0.0003
+_SAME_CLOCK = 0.0025
 
 
 class Readout(NamedTuple):
@@ -82,6 +83,19 @@ class Curve:
         pace = self.times[nearest] / np.hypot(depth, self.offsets[nearest])
         time = depth * float(np.clip(pace, 1 / 3000, 1 / 300))
         return time, 0.4 * time
+
+    @cached_property
+    def gain(self) -> float:
+        """How many times a trigger error counts in a time with the uphole time added.
+
+        Twice, if both were timed from the same trigger: the nearest pick then follows the uphole.
+        """
+        if not (self.reading.depth and self.reading.uphole_time and len(self)):
+            return 1.0
+        nearest = self.offsets.argmin()
+        lag = self.times[nearest] - self.reading.uphole_time
+        longest = self.offsets[nearest] * self.slowness.max()
+        return 2.0 if -_SAME_CLOCK < lag < longest + _SAME_CLOCK else 1.0
 
     def read_at(self, places: np.ndarray) -> Readout:
         """The time from this shot to each place, between the two nearest picks."""

@@ -103,7 +103,9 @@ def unplaced_origin(screening: Screening) -> Origin:
     if len(early) > 2:
         return Origin(float(early[0]), 1.5 * _LEAST_ERROR)
     apex = screening.apex
-    if apex is None or apex.at_end or screening.reading.depth:
+    # A cable laid backwards leaves an apex where there was no shot.
+    folded = any(f.code == "reversed-spread" and f.channels for f in screening.findings)
+    if apex is None or apex.at_end or folded or screening.reading.depth:
         return Origin(float(early[0]), 2 * _LEAST_ERROR) if len(early) else UNKNOWN
     rows = np.flatnonzero(np.isfinite(times))
     distance = np.abs(rows - apex.row - apex.share * (apex.toward - apex.row))

@@ -78,6 +78,8 @@ def screen(reading: ShotReading, tolerances: Tolerances, unit: str) -> Screening
         misplaced = position_finding(reading, apex, sound & ~wild, tolerances, unit)
     if misplaced and _swap_explains(reading, misplaced, wiring, apex):
         misplaced = None
+    if reading.source is not None and apex and not misplaced:
+        wild |= _too_early(reading, sound & ~lost & ~wild)
     findings = [misplaced] if misplaced else [*wiring]
     if cut_off.any():
         findings.append(too_short(reading, cut_off, tolerances))
@@ -115,6 +117,21 @@ def _wild_picks(reading: ShotReading, sound: np.ndarray) -> np.ndarray:
     beside_the_shot = reading.level > max(0.25 * reading.level.max(), 3 * median(reading.level))
     wild[rows] |= (reading.signal < np.where(beside_the_shot, 0.01, 0.002) * reading.level)[rows]
     return wild & ~reading.picks.manual
+
+
+def _too_early(reading: ShotReading, sound: np.ndarray) -> np.ndarray:
+    """Picks far earlier than most of those on the way to them from the shot."""
+    assert reading.source is not None
+    times = np.where(sound, reading.picks.times, np.nan)
+    ways = (reading.receivers - reading.source) @ [1, 1j]
+    early = np.zeros(len(times), bool)
+    by_offset = np.argsort(reading.offsets)
+    suspects = np.fmax.accumulate(times[by_offset]) - times[by_offset] > 2 * _WILD
+    for row in by_offset[suspects]:
+        ahead = (ways * ways[row].conjugate()).real > 0.9 * np.abs(ways * ways[row])
+        passed = np.sort(times[ahead & (reading.offsets < reading.offsets[row]) & sound & ~early])
+        early[row] = len(passed) > 3 and times[row] < passed[len(passed) // 2] - _WILD
+    return early & ~reading.picks.manual
 
 
 def _swap_explains(

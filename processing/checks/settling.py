@@ -38,6 +38,11 @@ class Settled(NamedTuple):
         return self.timing.shifts + [entry.applied or 0.0 for entry in self.sound]
 
     @property
+    def surface_clocks(self) -> np.ndarray:
+        """The same, for their times with the uphole time added."""
+        return self.clocks * [entry.curve.gain for entry in self.sound]
+
+    @property
     def shift(self) -> float:
         """The shot's own: a correction that was applied is never overruled."""
         applied = self.group[0].applied
@@ -53,7 +58,7 @@ def settle(group: tuple[Entry, ...], tolerances: Tolerances, unit: str) -> Settl
     if not placed:
         return shot
     clocks = shot.clocks
-    if misplaced := standoff_finding(sound, clocks, tolerances, unit):
+    if misplaced := standoff_finding(sound, shot.surface_clocks, tolerances, unit):
         return _on_time(shot)._replace(finding=misplaced)
     guides = [
         _guide(other, clock - clocks[0])
@@ -93,7 +98,8 @@ def _in_weathering(shot: Settled, unit: str) -> Finding | None:
                 BuriedShot(
                     number=entry.number,
                     depth=reading.depth,
-                    uphole_time=reading.uphole_time,
+                    uphole_time=reading.uphole_time
+                    and reading.uphole_time + clock * (entry.curve.gain - 1),
                     source=reading.source,
                     receivers=reading.receivers,
                     times=np.where(entry.screening.trusted, picks.times + clock, np.nan),

@@ -35,7 +35,10 @@ def standoff_finding(
 ) -> Finding | None:
     """Judge the first shot by the curves of the rest. `clocks` holds each one's time shift."""
     entry, curve, apex = shots[0], shots[0].curve, shots[0].screening.apex
-    if len(shots) < 2 or len(curve) < _FEWEST_PICKS or not (apex and apex.at_end):
+    # A buried shot has neither an air wave nor a steep start to its curve.
+    if entry.reading.depth or not (apex and apex.at_end):
+        return None
+    if len(shots) < 2 or len(curve) < _FEWEST_PICKS:
         return None
     near = np.argsort(curve.offsets)[:_MOST_PICKS]
     offsets = curve.offsets[near]
@@ -52,9 +55,9 @@ def standoff_finding(
     pace = (usual[-1] - usual[-3]) / (reach[-1] - reach[-3])
     reach, usual = np.r_[0, reach, 9 * reach[-1]], np.r_[0, usual, usual[-1] + 8 * reach[-1] * pace]
     applied = entry.applied or 0.0
-    times = curve.times[near] + curve.uphole[0] + applied
+    times = curve.times[near] + applied
     air = entry.reading.air
-    errors = np.hypot(_CLOSE + _GROUND_CHANGES * np.interp(offsets, reach, usual), curve.uphole[1])
+    errors = _CLOSE + _GROUND_CHANGES * np.interp(offsets, reach, usual)
 
     def misfit(farther: np.ndarray, delay: np.ndarray) -> np.ndarray:
         expected = np.interp(offsets + farther[:, None], reach, usual) + delay[:, None]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -128,7 +128,7 @@ class SurveyCheck:
         for a, b in sorted(key for key in times if key[0] < key[1] and key[::-1] in times):
             (there, one), (back, other) = times[a, b], times[b, a]
             raw, error = there - back, (one**2 + other**2) ** 0.5
-            misfit = raw + settled[a].shift - settled[b].shift
+            misfit = raw + settled[a].shift * curves[a].gain - settled[b].shift * curves[b].gain
             pairs.append(Reciprocal(a, b, misfit, raw, there, back, error))
         return pairs
 
@@ -155,12 +155,13 @@ class SurveyCheck:
         self, entry: Entry, history: tuple[Entry, ...], groups: list[tuple[Entry, ...]]
     ) -> ShotCheck:
         screening, limits, shot = entry.screening, self._tolerances, self._settle(entry)
+        picks, dropped = _without_wild(entry, shot.picks)
         made = {"arrivals"}
         findings: list[Finding | None] = []
         if screening.has_arrivals:
             made.add("channels")
             findings.append(trigger_finding(entry, shot.timing, limits))
-            findings += [shot.finding, _wild_picks(entry, shot.picks)]
+            findings += [shot.finding, dropped]
             excused = screening.health.spoilt | screening.missed | screening.unreached
             findings.append(lost_in_noise(entry.reading, shot.picks.times, excused, limits))
         for finding in screening.findings:
@@ -193,7 +194,7 @@ class SurveyCheck:
         return ShotCheck(
             verdict=verdict_of(found),
             findings=tuple(found),
-            picks=shot.picks,
+            picks=picks,
             time_shift=shot.shift,
             checked=tuple(name for name in _CHECKS if name in made),
             not_checked=tuple(name for name in _CHECKS if name not in made),
@@ -203,7 +204,7 @@ class SurveyCheck:
         """The pairs that still disagree once the other shot's clock and picks are settled too."""
         ties, limits = shot.timing.ties, self._tolerances
         assert ties and shot.curve
-        clocks = shot.clocks
+        clocks = shot.surface_clocks
         bad = ties.exact & is_misfit(ties.misfit + clocks[:, None] - clocks, ties.error, limits)
         misfits = []
         for index in np.flatnonzero(bad[0]).tolist():
@@ -234,18 +235,21 @@ class SurveyCheck:
         return misfits
 
 
-def _wild_picks(entry: Entry, picks: Picks) -> Finding | None:
-    """Those that the other shots have not mended."""
-    same = picks.channels[picks.times == entry.reading.picks.times].tolist()
-    wild = tuple(channel for channel in entry.screening.wild if channel in same)
-    if not wild or entry.screening.faint:
-        return None
-    return Finding(
+def _without_wild(entry: Entry, picks: Picks) -> tuple[Picks, Finding | None]:
+    """Drop the picks that no ground could give, unless the other shots have mended them."""
+    wild = np.isin(picks.channels, entry.screening.wild) & (
+        picks.times == entry.reading.picks.times
+    )
+    if not wild.any():
+        return picks, None
+    channels = tuple(picks.channels[wild].tolist())
+    times, errors = np.where(wild, np.nan, [picks.times, picks.errors])
+    return replace(picks, times=times, errors=errors), Finding(
         code="doubtful-pick",
         severity="note",
-        message=f"picks far out of line on {named('geophone', wild)}",
-        action="look at them",
-        channels=wild,
+        message=f"left unpicked as far out of line: {named('geophone', channels)}",
+        action="pick by hand if a first break shows",
+        channels=channels,
     )
 
 

@@ -44,7 +44,9 @@ class Timing(NamedTuple):
 def time_shots(group: Sequence[Entry], tolerances: Tolerances) -> Timing:
     """Solve for the shifts of one shot alone, or of several that all have sound positions."""
     count = len(group)
-    applied = np.array([entry.applied or 0.0 for entry in group])
+    # The unknowns are the shifts as they count in times brought to the surface.
+    gains = np.array([entry.curve.gain if count > 1 else 1.0 for entry in group])
+    applied = gains * [entry.applied or 0.0 for entry in group]
     value, error, weight = np.zeros((3, count, count + 2))
     ties = None
     if count > 1:
@@ -55,6 +57,7 @@ def time_shots(group: Sequence[Entry], tolerances: Tolerances) -> Timing:
         )
     by_air = air_origins([entry.reading.air if entry.screening.placed else None for entry in group])
     origins = np.array([(entry.origin, air) for entry, air in zip(group, by_air, strict=True)])
+    origins *= gains[:, None, None]
     value[:, count:] = -origins[:, :, 0] - applied[:, None]
     error[:, count:], weight[:, count:] = origins[:, :, 1], 1
     known = np.isfinite(value + error) & (weight > 0)
@@ -70,13 +73,14 @@ def time_shots(group: Sequence[Entry], tolerances: Tolerances) -> Timing:
         (NEARBY_SHOTS, (agrees[:count] & ~paired).any() and not paired.any()),
     ]
     witnesses = tuple(name for name, agreeing in said if agreeing)
+    shifts = np.where(np.abs(shifts / gains) < tolerances.trigger_shift, 0.0, shifts / gains)
     # The picks of a faint record may be on anything, and the air wave is all that is not.
     if group[0].screening.faint and _WITNESSES[1] not in witnesses:
         return Timing(np.r_[0.0, shifts[1:]], np.inf, (), ties)
     precision = (evidence.weight[0] / evidence.error[0] ** 2)[agrees].sum()
     return Timing(
         shifts,
-        float(precision**-0.5) if precision else np.inf,
+        float(precision**-0.5 / gains[0]) if precision else np.inf,
         witnesses,
         ties,
     )

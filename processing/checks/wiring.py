@@ -21,6 +21,7 @@ _SHORT_RUN, _CLEARLY = 3, 1.1
 # A swap must leave this share of the mismatch at most, and mend the links to this share of the
 # match of those around them.
 _SWAP_LEAVES, _SWAP_MENDS = 0.78, 0.68
+_WITNESSED_LEAVES = 0.92
 _LEAST_MATCH, _BROADSIDE_LEAVES = 0.35, 0.5
 # Keeps links that match almost perfectly either way from deciding anything.
 _PERFECT = 1.015
@@ -81,7 +82,13 @@ def _swaps(reading: ShotReading, match: np.ndarray) -> list[int]:
     swapped_match = reading.swapped_match
     left = (_PERFECT - swapped_match) / (_PERFECT - _three_links(match))
     around = row_medians(beside(match, -4, -3, -2, 2, 3, 4))
-    likely = (left < _SWAP_LEAVES) & (swapped_match > np.fmax(_SWAP_MENDS * around, _LEAST_MATCH))
+    # First breaks that step backwards between two steps forwards are a second witness.
+    before, here, next_, after = beside(reading.picks.times[reading.order], -1, 0, 1, 2).T
+    trend = after - before
+    backwards = (next_ - here) * trend < -0.1 * trend**2
+    backwards &= np.abs(next_ - here) > reading.picks.errors[reading.order] / 2
+    likely = left < np.where(backwards, _WITNESSED_LEAVES, _SWAP_LEAVES)
+    likely &= swapped_match > np.fmax(_SWAP_MENDS * around, _LEAST_MATCH)
     likely &= np.isfinite(match) & (np.isfinite(beside(match, -1, 1)).sum(axis=1) > 0)
     swaps: list[int] = []
     for first in sorted(np.flatnonzero(likely).tolist(), key=lambda row: left[row]):

@@ -244,3 +244,22 @@ def test_a_shot_in_the_weathering_is_not_called_mistimed():
     first, second, _ = results(checked(map(read_shot, shots)), 3)
     assert only(first, "shot-in-weathering").numbers["extra_time"] > 0.005
     assert (first.time_shift, second.verdict) == (0, "ok")
+
+
+def test_picks_that_no_ground_could_give_are_dropped_and_named(line):
+    picks = line[0].picks
+    early = replace(picks, times=np.where(picks.channels > 18, 0.004, picks.times))
+    result = checked([replace(line[0], picks=early)]).result(1)
+    (note,) = (finding for finding in result.findings if finding.code == "doubtful-pick")
+    assert note.channels == tuple(picks.channels[np.isnan(result.picks.times)]) == (*range(19, 25),)
+
+
+@pytest.mark.parametrize("uphole_late", [0.0, 0.012], ids=["own timer", "same trigger"])
+def test_a_buried_shot_s_early_trigger_is_counted_once(uphole_late):
+    shots = [simulated.gather(x, depth=8.0) for x in (0.0, 36.0, 69.0)]
+    early = faults.misdelayed(shots[2], -0.012)
+    shots[2] = replace(early, uphole_time=early.uphole_time + uphole_late)
+    survey = checked(map(read_shot, shots))
+    only(survey.result(3), "trigger-shift")
+    assert [r.time_shift for r in results(survey, 3)] == pytest.approx([0, 0, -0.012], abs=0.0015)
+    assert max(abs(pair.misfit) for pair in survey.reciprocals()) < 0.0015
