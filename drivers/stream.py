@@ -216,13 +216,19 @@ class StreamDecoder:
             window.sequel = None
             try:
                 record = yield from _watch(window, decode(window, self._overrides))
+                if record.damage and len(record.raw) < len(window.data):
+                    # Only `raw` is stored, so what follows it must not have been needed.
+                    end = len(record.raw)
+                    alone = Window(record.raw, ended=True, sound=sound)
+                    yield from decode(alone, self._overrides)
             except Overrun as overrun:
                 end = overrun.offset
             except FormatError as error:
                 return str(error), end
             except Short:
-                cut = first_start(window.data, sound, len(window.data), final=True)
-                end = cut[0] if cut else len(window.data)
+                end = end or len(window.data)
+                cut = first_start(window.data, sound, end, final=True)
+                end = cut[0] if cut else end
                 return f"it is cut off in its header, after {end} bytes", end
             else:
                 self._sequel = window.sequel

@@ -9,6 +9,7 @@ from tests.drivers.typed import (
     descriptor_rev3,
     general_rev3,
     patched,
+    read_all,
     seg2,
     segd_multiplexed,
     segd_rev3,
@@ -82,6 +83,12 @@ def test_damaged_files_raise_only_our_errors_and_lose_no_byte(batch):
     files = fuzzing.seeds()
     numbers = range(200 * batch, 200 * (batch + 1))
     assert sum(bool(fuzzing.try_file(fuzzing.damaged(files, n))) for n in numbers) > 100
+
+
+@pytest.mark.parametrize("number", [2807, 9208, 11399, 11412, 14122])
+def test_a_damaged_record_decodes_again_from_its_own_bytes(number):
+    records = fuzzing.try_file(fuzzing.damaged(fuzzing.seeds(), number))
+    assert all(read_all(record.raw)[0] for record in records)
 
 
 def test_damaged_files_stay_under_the_memory_cap(capped):
