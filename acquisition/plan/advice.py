@@ -72,7 +72,7 @@ def advise(
 
     `found` is the line's interpretation, if it is at hand already.
     """
-    if progress.plan.pattern not in _REFRACTION_PATTERNS:
+    if progress.plan.pattern not in _REFRACTION_PATTERNS or progress.plan.on_map:
         return Advice(("This pattern owes no refractor cover, so there is nothing to revise.",))
     if progress.last is None:
         return Advice(("No planned shot has been fired yet, so there is nothing to go by.",))

@@ -11,7 +11,8 @@ import numpy as np
 
 from acquisition.errors import SurveyError
 from acquisition.tables import Column, read_table
-from acquisition.tables.layouts import DEPTH, numbered
+from acquisition.tables.kinds import TableKind, kind_of
+from acquisition.tables.layouts import CHANNEL, DEPTH, numbered
 from acquisition.tables.text import Tell, listed, tell_nobody
 from processing.errors import CannotAnswer
 from processing.traveltimes import TravelTimes
@@ -33,7 +34,7 @@ _HOLE_COLUMNS = (
 )
 _SHOT_COLUMNS = (
     Column("depth", "length", (*DEPTH.synonyms, "ds"), required=True),
-    Column("uphole_time", "time", (*_UPHOLE, "time")),
+    Column("uphole_time", "time", _UPHOLE),
     Column("first_break", "time", _FIRST_BREAK),
     _OFFSET,
     Column("shot", "integer", numbered("shot", "shot point", "sp", "record", "ffid")),
@@ -115,6 +116,22 @@ def read_holes(
             )
         )
     return holes
+
+
+def lists_upholes(path: Path) -> bool:
+    """Whether a file has a row for each shot's uphole, and is not a pick file."""
+    try:
+        kind = kind_of(path)
+        table = read_table(path, (*_SHOT_COLUMNS, CHANNEL, Column("receiver_x", "length")))
+    except SurveyError:
+        return False
+    if kind == TableKind.uphole and "uphole_time" not in table and "first_break" not in table:
+        raise SurveyError(
+            f"{path} seems to be an uphole survey: give it to 'timebreak uphole'. If it has a row "
+            "for each shot of a line, name its times uphole_time."
+        )
+    is_picks = "channel" in table or "receiver_x" in table
+    return not is_picks and ("uphole_time" in table or "offset" in table)
 
 
 def read_shot_upholes(

@@ -52,7 +52,7 @@ def direct_branches(grid: Grid) -> list[Branch]:
     found = [b for b in found if b.slowness > least or grid.offsets[b.shot, b.geophones[0]] < close]
     # Nothing arrives later than the direct wave. If most first picks do, that was not it.
     offsets, times = grid.nearest()
-    paces = (times / np.hypot(offsets, grid.shots.depth))[offsets < close]
+    paces = (times / np.hypot(offsets, grid.shots.depth))[(offsets < close) & (times > 0)]
     least = _AS_SLOW * float(np.median(paces)) if len(paces) > 1 else 0.0
     return [] if (v0 := direct_v0(found, grid)) and v0.value * least > 1 else found
 

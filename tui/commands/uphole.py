@@ -10,7 +10,8 @@ from acquisition.plan import Parameter
 from acquisition.upholes import read_holes, survey_holes
 from acquisition.upholes.holes import hole_from_records
 from acquisition.upholes.tables import HoleTimes
-from tui.options import FigureOption, JsonOption, Units, UnitsOption, chosen_units
+from processing.errors import CannotAnswer
+from tui.options import NEEDS_ATTENTION, FigureOption, JsonOption, Units, UnitsOption, chosen_units
 from tui.output import complain, say, say_json
 from tui.progress import progress
 from tui.record_options import take_files
@@ -72,21 +73,31 @@ def command(
                 raise SurveyError("No record could be read. Name a table, a survey or records.")
             survey.set("units", unit.value)
             holes = _of_records(survey, depths, offset, downhole, unit)
-    found = {hole.name: hole.interpreted(layers) for hole in holes}
+    found, refusals = {}, []
+    for hole in holes:
+        try:
+            found[hole.name] = hole.interpreted(layers)
+        except CannotAnswer as error:
+            refusals.append(str(error))
+    if not found:
+        raise CannotAnswer("\n".join(refusals))
     written = []
     if figure:
         from tui.figures.saving import save_figure
         from tui.figures.uphole import hole_figure
         from tui.figures.weathering import numbered
 
-        for path, (name, hole) in zip(numbered(figure, len(found)), found.items(), strict=True):
-            written.append(save_figure(hole_figure(hole, unit, name), path))
+        for path, (name, answer) in zip(numbered(figure, len(found)), found.items(), strict=True):
+            written.append(save_figure(hole_figure(answer, unit, name), path))
     if json:
         say_json({"units": unit, "holes": [hole_document(*item, unit) for item in found.items()]})
     else:
         say("\n\n".join("\n".join(hole_lines(*item, unit)) for item in found.items()))
     for path in written:
         complain(f"Written: {path}")
+    if refusals:
+        complain("\n".join(refusals))
+        raise typer.Exit(NEEDS_ATTENTION)
 
 
 def _is_table(path: Path) -> bool:

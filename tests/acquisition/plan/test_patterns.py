@@ -6,6 +6,7 @@ from acquisition.layout import Point
 from acquisition.plan import PATTERNS, MapTie, Progress, describe, load_plan, save_plan
 from acquisition.plan.forecast import promised_cover, promised_fold
 from simulators import Ground
+from tui.plan_sketch import sketch_lines
 
 FOOT = 0.3048
 
@@ -178,3 +179,36 @@ def test_a_tie_puts_the_tape_and_its_left_on_the_map():
     globe = MapTie(origin=(0, 10), bearing=90, geographic=True)
     assert globe.latitude_longitude(Point(1113.195)) == pytest.approx((0, 10.01), abs=1e-8)
     assert globe.way_to(Point(0), 0, 10.001) == pytest.approx((111.3195, 270))
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("name", PATTERNS)
+def test_whatever_is_typed_makes_a_plan_or_a_refusal(name):
+    random, pattern, made = np.random.default_rng(0), PATTERNS[name], 0
+    typed = [
+        "0",
+        "1",
+        "2",
+        "3",
+        "4",
+        "0.01",
+        "7.5",
+        "40",
+        "-5",
+        "5,5",
+        "1,2,3",
+        "400,401",
+        "x",
+        ",",
+    ]
+    needed = {"depth-probe": {"max_distance": "3000"}, "custom": {"shots": "-5,40"}}.get(name, {})
+    for _ in range(40):
+        changed = random.choice([parameter.name for parameter in pattern.parameters], 2)
+        try:
+            plan = pattern.make(needed | {field: str(random.choice(typed)) for field in changed})
+        except SurveyError:
+            continue
+        made += 1
+        if len(plan.shots) < 200:
+            assert describe(plan) and sketch_lines(plan) and Progress.of(plan, []).instruction()
+    assert made

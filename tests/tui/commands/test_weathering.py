@@ -130,6 +130,10 @@ def test_a_table_of_upholes_alone(timebreak, tmp_path):
     for key in ("uphole_depth", "first_break_depth"):
         assert [shot[key] for shot in found["shots"]] == pytest.approx([10, 30, 50], abs=0.2)
     assert (found["shots"][0]["x"], found["doubts"]) == (None, [])
+    write_table(table, "shot,x,depth,uphole_time", [7, 8, 9], [0, 1320, 2640], *columns[:2])
+    assert timebreak(*PLATE, table, "--json").json["lines"][0]["shots"][2]["shot"] == 9
+    write_table(table, "depth,time", *columns[:2])
+    assert "'timebreak uphole'" in timebreak(*PLATE, table).err
 
 
 def test_picks_that_cannot_answer_say_what_to_shoot(timebreak, tmp_path):
@@ -163,3 +167,11 @@ def test_uphole_records_with_typed_depths(timebreak, tmp_path):
     assert "give --depths and --offset" in timebreak("uphole", tmp_path).err
     wrong = timebreak("uphole", tmp_path, "--depths", "16,14,12", "--offset", 2)
     assert "3 depths are given for 8 records" in wrong.err
+
+
+def test_one_bad_hole_does_not_hide_the_others(timebreak, tmp_path):
+    rows = "A,2,4\nA,4,8\nA,6,12\nA,9,13.5\nA,12,15\nA,15,16.5\nB,2,4\n"
+    (tmp_path / "h.csv").write_text(f"hole,depth,time\n{rows}", encoding="utf-8")
+    outcome = timebreak("uphole", tmp_path / "h.csv")
+    assert outcome.status == 1
+    assert "Base of weathering: 6.0 +/- 0.1 m" in outcome.out and "B: That takes" in outcome.err

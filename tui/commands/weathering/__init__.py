@@ -1,6 +1,5 @@
 """`timebreak weathering`: Vale's methods at one shot, or along the lines of a survey."""
 
-import contextlib
 import math
 from pathlib import Path
 from typing import Annotated, Any
@@ -8,8 +7,8 @@ from typing import Annotated, Any
 import typer
 
 from acquisition import Review, Survey, SurveyError
-from acquisition.tables.kinds import TableKind, kind_of
 from acquisition.upholes import SurveyWeathering, file_weathering, survey_weathering
+from acquisition.upholes.tables import lists_upholes
 from acquisition.upholes.weathering import keep_velocities
 from processing.errors import CannotAnswer
 from processing.weathering import Velocities
@@ -89,7 +88,7 @@ def command(
         result, unit = _of_survey(source, given, units, save)
     else:
         unit = chosen_units(units)
-        if source and not upholes and _lists_upholes(source):
+        if source and not upholes and lists_upholes(source):
             source, upholes = None, source
         given = _in_metres(given, unit)
         result = file_weathering(source, upholes, **given, unit=unit, tell=complain)
@@ -120,12 +119,6 @@ def _check(**typed: float | None) -> None:
 
 def _in_metres(given: dict[str, float | None], unit: Units) -> dict[str, float | None]:
     return {name: None if v is None else v * unit.metres for name, v in given.items()}
-
-
-def _lists_upholes(path: Path) -> bool:
-    with contextlib.suppress(SurveyError):
-        return kind_of(path) in (TableKind.uphole, TableKind.shots)
-    return False
 
 
 def _of_survey(
