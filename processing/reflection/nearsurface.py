@@ -115,7 +115,10 @@ def field_statics(
     )
     total = _static(ground, heights[0], shot, traces.depth) + _static(ground, heights[1], geophone)
     relief = heights.sum(axis=0)
-    floating = -smooth_along_line(relief - relief.mean(), traces, midpoints) / ground.velocity
+    width = max(float(traces.offset.max()) / 4 / midpoints.spacing, 1.0)
+    floating = (
+        -smooth_along_line(relief - relief.mean(), traces, midpoints, width) / ground.velocity
+    )
     bulk = 0.0 if datum is None else total.mean()
     under = along_line(ground, ground.thickness, axis, midpoints.position)
     along = axis.along(np.vstack([traces.source, traces.receiver]))

@@ -26,7 +26,7 @@ def residual_statics(
     """The time to add to each trace so that it best matches the others near its midpoint.
 
     `flat` holds the traces after moveout, sampled at `step`. No station moves by more than
-    `largest`. Shifts that change slowly along the line look like structure, and are left out.
+    `largest`. What a midpoint's traces share is left out: it would only bend the reflectors.
     """
     length = fft.next_fast_len(flat.shape[1] + int(4 * largest / step) + 1, real=True)
     # Without this weight on reflections, what is left of the ground roll would be lined up instead.
@@ -52,13 +52,14 @@ def residual_statics(
             trusted = (np.bincount(station) >= _FEWEST_TRACES) & (match.max(axis=1) > 0)
             shifts[kind] = (trials[best] * trusted)[station]
     total = shifts.sum(axis=0).astype(float)
-    return total - smooth_along_line(total, traces, midpoints)[traces.midpoint]
+    return total - smooth_along_line(total, traces, midpoints, width=1.0)[traces.midpoint]
 
 
-def smooth_along_line(values: np.ndarray, traces: Traces, midpoints: Midpoints) -> np.ndarray:
-    """At each midpoint, the mean of the traces' values over about the length of a spread."""
+def smooth_along_line(
+    values: np.ndarray, traces: Traces, midpoints: Midpoints, width: float
+) -> np.ndarray:
+    """At each midpoint, the mean of the traces' values over about `width` bins either side."""
     slot = midpoints.number[traces.midpoint]
-    width = max(float(traces.offset.max()) / 4 / midpoints.spacing, 1.0)
     total, count = (
         gaussian_filter1d(np.bincount(slot, weights), width, mode="constant")[midpoints.number]
         for weights in (values, np.ones(len(values)))
