@@ -28,14 +28,15 @@ from acquisition.office.sps import sps_part
 from acquisition.survey import Survey
 
 # The records go first: if the disk fills, what cannot be made again is on it.
+# The small files come before the SEG-Y for the same reason.
 PARTS: Mapping[str, Part] = {
     "survey": survey_part,
     "log": log_part,
     "picks": picks_part,
-    "segy": segy_part,
     "sps": sps_part,
     "geojson": geojson_part,
     "answers": answers_part,
+    "segy": segy_part,
 }
 
 _CHECKSUMS = "SHA256SUMS"

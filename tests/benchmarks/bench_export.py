@@ -9,6 +9,7 @@ import tempfile
 import time
 from collections import Counter
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -49,6 +50,12 @@ def seconds(count):
         spent[step] += time.process_time() - start
         return result
 
+    def report(contents):
+        """Timed apart: it draws at most 60 gathers, which would flatter the export's ratio."""
+        output = report_part(contents)
+        output.files = {n: partial(timed, "report", write) for n, write in output.files.items()}
+        return output
+
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         roll_along(folder, count)
@@ -56,8 +63,9 @@ def seconds(count):
             timed("import", list, import_tables(survey, [folder / "geometry.csv"]))
             Review(survey)
             done = timed(
-                "export", export_package, survey, folder / "out", PARTS | {"report": report_part}
+                "export", export_package, survey, folder / "out", PARTS | {"report": report}
             )
+        spent["export"] -= spent["report"]
         assert not done.faults, done.faults
         assert timed("verify", verify_package, folder / "out").ok
         assert (folder / "out/line-1.sgy").stat().st_size == 3600 + count * CHANNELS * (240 + 2048)
