@@ -8,12 +8,13 @@ from functools import cached_property
 import numpy as np
 
 from processing.picking.network import TRACE_BLOCK, trained_network
-from processing.picking.traces import Traces
+from processing.picking.traces import Traces, running_median
 from processing.picking.views import views_of
 
 # Chances within this share of a period belong to one candidate for the break.
 _CANDIDATE = 0.15
 _SWING = 0.35
+_OUT_OF_LINE = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +54,13 @@ class Look:
         """The place that each break has this chance of preceding."""
         index = (self.chances.cumsum(axis=1) >= chance).argmax(axis=1)
         return self.places[np.arange(len(index)), index]
+
+    def in_line(self) -> Look:
+        """Favour the candidates in line with the nearby traces'. A sure break stays where it is."""
+        usual = running_median(self.breaks, 3)[:, None]
+        near = np.exp(-np.minimum(((self.places - usual) / self.period) ** 2, 20))
+        chances = self.chances * (near + _OUT_OF_LINE).astype(np.float32)
+        return replace(self, chances=chances / chances.sum(axis=1, keepdims=True))
 
     def joined(self, other: Look) -> Look:
         """This look, with a say for another whose window may differ."""

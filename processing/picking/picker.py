@@ -8,7 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from processing.gather import Gather
+from processing.picking.air import past_the_air_wave
 from processing.picking.alignment import aligned
+from processing.picking.blow import before_the_throw
 from processing.picking.cables import cables
 from processing.picking.guidance import guided
 from processing.picking.picks import Picks
@@ -84,7 +86,7 @@ def _search(gather: Gather, manual: np.ndarray, phase: int) -> _Found:
         for rows in cables(gather.receivers, count)
     ]
     found = _Found(*map(np.concatenate, zip(*parts, strict=True)))
-    if np.isfinite(manual).any() or _holds_a_shot(traces, found):
+    if _holds_a_shot(traces, found):
         return found
     return found._replace(breaks=np.full(count, np.nan))
 
@@ -92,7 +94,7 @@ def _search(gather: Gather, manual: np.ndarray, phase: int) -> _Found:
 def _holds_a_shot(traces: Traces, found: _Found) -> bool:
     """Footsteps and traffic also cross a spread as waves, but they swell gently and stay weak."""
     live = max(1, traces.samples.any(axis=1).sum())
-    clear = (found.beliefs > 0.85) & (found.signal_to_noise > 3)
+    clear = np.isfinite(found.breaks) & (found.beliefs > 0.85) & (found.signal_to_noise > 3)
     sharp = clear & (found.signal_to_noise > 6) & (found.spreads < 0.08 * found.periods)
     if clear.sum() >= 0.35 * live or sharp.sum() >= 0.1 * live:
         return True
@@ -103,10 +105,11 @@ def _holds_a_shot(traces: Traces, found: _Found) -> bool:
 
 
 def _along_cable(traces: Traces, manual: np.ndarray, phase: int) -> _Found:
-    look = close_look(traces, guided(overview(traces), traces, manual))
-    look = guided(look, traces, manual)
+    look = guided(past_the_air_wave(overview(traces), traces), traces, manual)
+    look = guided(past_the_air_wave(close_look(traces, look), traces), traces, manual)
     heard = (look.heard > 0.5) & (look.beliefs > _LEAST_BELIEF)
-    breaks = np.where(np.isnan(manual), aligned(traces, look, heard & np.isnan(manual)), manual)
+    breaks = before_the_throw(traces, aligned(traces, look, heard & np.isnan(manual)), look.period)
+    breaks = np.where(np.isnan(manual), breaks, manual)
     shapes = Waveforms(traces, breaks, look.period)
     strength = shapes.signal_to_noise()
     picked = heard | np.isfinite(manual)

@@ -53,7 +53,7 @@ def overview(traces: Traces) -> Look:
         if closer.beliefs.mean() < 0.8 * look.beliefs.mean():
             break
         look = closer
-    return look
+    return look.in_line()
 
 
 def close_look(traces: Traces, guide: Look) -> Look:
@@ -73,8 +73,13 @@ def _runs_off(look: Look, loud: np.ndarray) -> bool:
     sure, later = _sure(look), loud > bottom - look.period
     if 2 * sure.sum() < (later & (look.heard < 0.5)).sum():
         return True
-    low = _curve(look) > bottom - max(look.period, 0.2 * (bottom - top))
-    return bool((low & later & (~sure | (look.breaks > bottom - look.period / 2))).any())
+    if not sure.any():
+        return False
+    latest = running_median(look.breaks[sure], 1).max()
+    if latest > bottom - look.period / 2:
+        return bool(later.any())
+    low = latest > bottom - max(look.period, 0.35 * (bottom - top))
+    return bool(low and (later & (look.beliefs < 0.7)).any())
 
 
 def _sure(look: Look) -> np.ndarray:

@@ -1,0 +1,35 @@
+"""The geophones beside the shot, which the blow can throw to full scale in a sample or two."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from processing.picking.traces import Traces
+
+_LOUDEST = 0.3
+"""Of the gather's largest motion."""
+_LEAD = 3
+"""The most periods by which a break beside the shot can lead the violent motion."""
+_THROWN, _STILL = 0.5, 0.05
+"""Of a trace's largest motion."""
+
+
+def before_the_throw(traces: Traces, breaks: np.ndarray, period: float) -> np.ndarray:
+    """Keep the breaks of the few loudest traces at, or shortly before, their violent motion.
+
+    Its start is so unlike the other traces' that it can pass for the air wave or for crosstalk.
+    """
+    heights = np.maximum(traces.samples.max(axis=1), -traces.samples.min(axis=1))
+    rows = np.flatnonzero(heights > _LOUDEST * heights.max())
+    if 3 * len(rows) > len(heights):
+        return breaks
+    breaks, reach = breaks.copy(), max(2, round(period / 3))
+    for row in rows:
+        motion = np.abs(traces.samples[row] - traces.samples[row, 0]) / heights[row]
+        thrown = int(np.argmax(motion > _THROWN))
+        lasting = motion[thrown : thrown + 3 * reach].mean() > _THROWN / 2
+        still = np.flatnonzero(motion[:thrown] < _STILL)
+        astray = not 0 <= thrown - breaks[row] <= _LEAD * period
+        if lasting and astray and len(still) and thrown - still[-1] <= reach:
+            breaks[row] = still[-1]
+    return breaks
