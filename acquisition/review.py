@@ -140,7 +140,7 @@ class Review:
         self._readings[number] = inputs, reading
         self._shots[number] = shot
         if shot.in_use and isinstance(reading, ShotReading):
-            self._check.put(number, reading, shot.time_shift)
+            self._check.put(number, reading, shot.time_shift, shot.line)
         elif known:
             self._check.remove(number)
         return True

@@ -13,7 +13,6 @@ _MOST_MOVED = 1
 _CHANNEL_FAULTS = (
     "dead-channel",
     "noisy-channel",
-    "hum",
     "reversed-polarity",
     "swapped-channels",
     "misplaced-geophone",
@@ -48,7 +47,10 @@ def geophone_faults(
         findings = results[shot.number].findings
         if any(finding.code in ("no-arrival", "unreadable") for finding in findings):
             continue
-        faults = [f for f in findings if f.code in _CHANNEL_FAULTS and f.severity != "note"]
+        usual = ("clipped", "note")  # Next to the shot, on any sound spread.
+        faults = [
+            f for f in findings if f.code in _CHANNEL_FAULTS and (f.code, f.severity) != usual
+        ]
         faults.sort(key=lambda finding: -_CHANNEL_FAULTS.index(finding.code))
         return {channel: finding for finding in faults for channel in finding.channels}
     return None

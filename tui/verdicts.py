@@ -23,7 +23,13 @@ Give them in one of two ways:
 
 # A line stays readable with this many findings; the rest are counted.
 _MOST_IN_A_LINE = 2
-_NOT_CHECKED = ("no-positions", "no-reciprocal-pair")
+_NOTES_IN_A_LINE = (
+    "no-positions",
+    "no-reciprocal-pair",
+    "trigger-shift",
+    "dead-channel",
+    "doubtful-pick",
+)
 
 
 def standing(shot: Shot, result: ShotCheck) -> str:
@@ -48,9 +54,9 @@ def reason(result: ShotCheck) -> str:
     if not faults:
         picked = int(np.isfinite(result.picks.times).sum())
         parts.append(f"{picked} of {len(result.picks.times)} picked")
-        shown = (*_NOT_CHECKED, "trigger-shift")
-        parts += [finding.message for finding in result.findings if finding.code in shown]
-        if "reciprocal times" in result.checked:
+        notes = [finding for finding in result.findings if finding.code in _NOTES_IN_A_LINE]
+        parts += [finding.message for finding in notes]
+        if "reciprocal times" in result.checked and all(f.code != "doubtful-pick" for f in notes):
             parts.append("reciprocal times agree")
     return " | ".join(parts) if faults else "; ".join(parts)
 

@@ -89,7 +89,7 @@ class SerialLink:
             elif (silent := time.monotonic() - heard) > self._patience:
                 heard = None
                 yield from self._on_line(decoder.finish())
-            elif silent > _QUIET and not quiet:
+            elif (silent > _QUIET or decoder.complete) and not quiet:
                 quiet = True
                 yield from self._on_line(decoder.idle())
             elif silent > mentioned + _STALLED and (progress := decoder.progress):

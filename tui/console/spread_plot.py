@@ -36,7 +36,6 @@ _GEOPHONE_SIGNS = {
     "misplaced-geophone": ("M", "misplaced", Ink.BAD),
     "swapped-channels": ("S", "swapped", Ink.BAD),
     "reversed-polarity": ("R", "reversed", Ink.BAD),
-    "hum": ("H", "hum", Ink.BAD),
     "noisy-channel": ("N", "noisy", Ink.BAD),
     "dead-channel": ("D", "dead", Ink.BAD),
 }
