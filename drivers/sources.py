@@ -33,16 +33,16 @@ class Block(NamedTuple):
 
 def open_source(path: str | os.PathLike[str]) -> BinaryIO:
     """Open a file or a tape device. Never a serial port: opening one can fire a shot."""
+    file = Path(path)
     is_port = os.name == "nt" and _WINDOWS_PORT.fullmatch(os.fspath(path))
     if is_port or (
-        stat.S_ISCHR(Path(path).stat().st_mode)
-        and not _TAPE_DEVICE.fullmatch(Path(path).resolve().as_posix())
+        stat.S_ISCHR(file.stat().st_mode) and not _TAPE_DEVICE.fullmatch(file.resolve().as_posix())
     ):
         raise DriverError(
             f"{path}: this is a device, and not a tape drive. For a serial port, use "
             "'timebreak listen --port'."
         )
-    return Path(path).open("rb", buffering=0)
+    return file.open("rb", buffering=0)
 
 
 def file_blocks(file: BinaryIO) -> Iterator[bytes]:

@@ -34,7 +34,7 @@ class Format:
 def matches(*patterns: bytes, lead: int = 0) -> Openings:
     """A search for patterns that stand `lead` bytes into a record.
 
-    Each pattern begins with a literal, which `re` finds ten times as fast as a choice.
+    They are kept apart because `re` finds a first byte ten times as fast as a choice of patterns.
     """
     compiled = [re.compile(pattern, re.S) for pattern in patterns]
 

@@ -79,6 +79,11 @@ class Window:
             yield length
         return True
 
+    def need(self, length: int) -> Waiting[None]:
+        """Wait until there are `length` bytes; `Short` if they are not coming."""
+        if not (yield from self.wait(length)):
+            raise Short(length)
+
     def attempt(self, parse: Callable[[], T], *, unless_quiet: bool = False) -> Waiting[T]:
         """Call `parse` until it has the bytes it needs; `Short` if they are not coming."""
         while True:

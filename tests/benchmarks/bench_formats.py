@@ -3,8 +3,8 @@
     python -m tests.benchmarks.bench_formats [--tape-gb GB]
 
 Times are processor time, the best of many turns taken in rotation, with the file cached and every
-trace decoded. ObsPy is timed twice: told the format, and left to find it as we do; the ratio is
-to the faster. numpy reads the bytes as samples and parses nothing.
+trace decoded. ObsPy is timed twice: told the format, and left to find it as we do; each gives
+a ratio. numpy reads the bytes as samples and parses nothing.
 """
 
 import argparse
@@ -56,10 +56,12 @@ def compare(path, peer, target):
         lambda: obspy.read(str(path)),
         lambda: np.fromfile(path, word).astype("=f4", copy=False),
     )
-    verdict = "" if theirs / ours >= target else ": MISSED"
+    missed = [name for name, ms in (("told", theirs), ("untold", untold)) if ms < target * ours]
+    verdict = f": MISSED against {' and '.join(missed)}" if missed else ""
     print(
         f"{path.name:30}{path.stat().st_size / 1e6:6.2f}{ours:10.2f}{theirs:10.2f}"
-        f"{untold:10.2f}{limit:10.2f}{theirs / ours:8.1f}   at least {target}{verdict}"
+        f"{untold:10.2f}{limit:10.2f}{theirs / ours:8.1f}{untold / ours:8.1f}"
+        f"   at least {target}{verdict}"
     )
 
 
@@ -83,8 +85,8 @@ def main():
     parser.add_argument("--tape-gb", type=float, default=2)
     options = parser.parse_args()
     warnings.simplefilter("ignore")
-    columns = "".join(f"{name:>10}" for name in ("Ours ms", "ObsPy ms", "untold", "numpy ms"))
-    print(f"{'File':30}{'MB':>6}{columns}{'Ratio':>8}   Target")
+    columns = "".join(f"{name:>10}" for name in ("Ours ms", "Told ms", "Untold ms", "numpy ms"))
+    print(f"{'File':30}{'MB':>6}{columns}{'x told':>8}{'untold':>8}   Target")
     for case in FILES:
         compare(*case)
     stream_tape(options.tape_gb)

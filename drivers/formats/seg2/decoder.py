@@ -17,7 +17,7 @@ from drivers.formats.seg2.keywords import StoredTrace, describe
 from drivers.formats.seg2.signature import BLOCK_BYTES, BYTE_ORDER, LAST_POINTER, SEG2, TRACE_ID
 from drivers.formats.seg2.strings import StringReader
 from drivers.formats.walk import BadTrace, Layout, Span, walk_traces
-from drivers.formats.window import Overrides, Short, Waiting, Window, take
+from drivers.formats.window import Overrides, Waiting, Window, take
 from drivers.record import Damage, Record
 
 
@@ -81,8 +81,8 @@ class _Seg2Layout(Layout):
 
     def span(self, at: int, previous: Span | None, hunted: bool) -> Waiting[Span]:
         window = self.window
-        if not (yield from window.wait(at + BLOCK_BYTES)):
-            raise Short(at + BLOCK_BYTES)
+        if len(window.data) < at + BLOCK_BYTES:
+            yield from window.need(at + BLOCK_BYTES)
         index = previous.header.index + 1 if previous else 0
         if index == len(self.pointers):
             raise BadTrace
@@ -107,8 +107,8 @@ class _Seg2Layout(Layout):
         same_size = previous is not None and previous.header.size == size
         if (size and not count) or (previous and same_size and self._shrunk(previous, length)):
             raise BadTrace(f"trace {number} gives {count} samples for {size} bytes")
-        if not (yield from window.wait(at + block)):
-            raise Short(at + block)
+        if len(window.data) < at + block:
+            yield from window.need(at + block)
         strings = self.strings.read(bytes(window.data[at + BLOCK_BYTES : at + block]))
         channel = _channel(strings)
         step = None if channel is None or self.base is None else channel - self.base - index + 1

@@ -204,4 +204,5 @@ def _counts(record: Record, receivers: list[tuple[float, ...]]) -> bool:
 
 
 def _position(location: tuple[float, ...], scale: float) -> Position | None:
-    return Position(*[value * scale for value in location[:3]]) if location else None
+    metres = location[:3] if scale == 1 else [value * scale for value in location[:3]]
+    return Position(*metres) if location else None

@@ -13,7 +13,7 @@ from drivers.formats.segd.blocks import decimal
 from drivers.formats.segd.header import ChannelSet, Header
 from drivers.formats.segd.signature import BLOCK, SEGD
 from drivers.formats.walk import BadTrace, Layout, Span, Walk, walk_traces
-from drivers.formats.window import Bytes, Short, Waiting, Window, is_padding
+from drivers.formats.window import Bytes, Waiting, Window, is_padding
 from drivers.record import Trace
 
 _TRACE_HEADER = 20
@@ -72,15 +72,13 @@ class _TraceLayout(Layout):
 
     def span(self, at: int, previous: Span | None, hunted: bool) -> Waiting[Span]:
         window = self.window
-        if not (yield from window.wait(at + _TRACE_HEADER)):
-            raise Short(at + _TRACE_HEADER)
+        yield from window.need(at + _TRACE_HEADER)
         expected = previous.number + 1 if previous else 1
         channel_set = self._set_at(at, expected, trusting=not (previous or hunted))
         size = _TRACE_HEADER + BLOCK * self._extensions(at, channel_set)
         if hunted and self.found and size != self.head_bytes and channel_set in self.lengths:
             raise BadTrace
-        if not (yield from window.wait(at + size)):
-            raise Short(at + size)
+        yield from window.need(at + size)
         trace_number = self._trace_number(at, size)
         number = self._number(channel_set, trace_number, hunted)
         if hunted and (number is None or (number < expected and self.header.revision < 3)):

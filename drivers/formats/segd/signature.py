@@ -11,8 +11,9 @@ from drivers.formats.window import Bytes, take
 BLOCK = 32
 _WORDS = b"\x15\x22\x24\x36\x38\x42\x44\x48\x58\x80"
 _BCD = b"[" + b"".join(b"\\x%d0-\\x%d9" % (tens, tens) for tens in range(10)) + b"]"
-_DATED = b"(?=[%s].{6}%s.%s{4})" % (re.escape(_WORDS), _BCD, _BCD)
-_codes = matches(*(b"\\x%02x" % high + _DATED for high in (0x80, 0x90, 0)), lead=2)
+_DATE = b"(?=.{6}%s.%s{4})" % (_BCD, _BCD)
+# A format code's second byte is sought first, because headers and samples are full of zeros.
+_codes = matches(b"[%s](?<=[\\x00\\x80\\x90].)%s" % (re.escape(_WORDS), _DATE), lead=3)
 
 
 def _is_decimal(data: Bytes) -> bool:
