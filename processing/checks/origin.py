@@ -77,6 +77,13 @@ def _tip_is_late(offsets: np.ndarray, times: np.ndarray, spacing: float) -> bool
     return bool(first - times[0] < 0.3 * (second - first))
 
 
+def is_possible(origin: Origin, curve: Curve) -> bool:
+    """Whether a shot at that instant could have given the nearest picks."""
+    nearest = np.argsort(curve.offsets)[:3]
+    times, longest = curve.times[nearest], (curve.offsets[nearest] + _ASIDE) / SLOWEST + _TOPSOIL
+    return bool(median(times - longest) < origin.time < median(times) + _BOUND * origin.error)
+
+
 def air_origins(waves: Sequence[np.ndarray | None]) -> list[Origin]:
     """The instants of several shots by their air waves, which share one speed of sound."""
     heard = [wave for wave in waves if wave is not None]
@@ -110,7 +117,8 @@ def unplaced_origin(screening: Screening) -> Origin:
     rows = np.flatnonzero(np.isfinite(times))
     distance = np.abs(rows - apex.row - apex.share * (apex.toward - apex.row))
     rows, distance = rows[np.argsort(distance)], np.sort(distance)
-    if len(rows) < 8 or distance[0] > 1.1:
+    flanked = min((rows < apex.row).sum(), (rows > apex.row).sum()) > 1
+    if len(rows) < 8 or distance[0] > 1.1 or not flanked:
         return UNKNOWN
     level = screening.reading.level[rows]
     if level[:3].max() < 1.5 * median(level[7:]):

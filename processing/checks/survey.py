@@ -83,8 +83,13 @@ class SurveyCheck:
     def put(
         self, number: int, reading: ShotReading, applied_shift: float | None = None, line: str = ""
     ) -> None:
-        """Add or replace a shot. Shots are compared only with others of the same `line`."""
+        """Add or replace a shot.
+
+        Tape distances start afresh on each `line`, so a shot that has only those is compared with
+        none on another line. Map coordinates hold across lines.
+        """
         self.remove(number)
+        line = "" if np.nan_to_num(reading.receivers[:, 1]).any() else line
         entry = Entry(number, reading, applied_shift, line, self._tolerances, self._unit)
         self._entries[number] = entry
         if reading.source is not None:

@@ -9,7 +9,7 @@ import numpy as np
 
 from processing.checks.curve import Curve
 from processing.checks.entry import Entry
-from processing.checks.origin import air_origins
+from processing.checks.origin import UNKNOWN, air_origins, is_possible
 from processing.checks.reciprocity import Ties, tie
 from processing.checks.robust import MAD_TO_SIGMA, row_medians
 from processing.checks.shifts import Evidence, solve_shifts
@@ -56,6 +56,11 @@ def time_shots(group: Sequence[Entry], tolerances: Tolerances) -> Timing:
             curves, ties, applied
         )
     by_air = air_origins([entry.reading.air if entry.screening.placed else None for entry in group])
+    # Ground roll may pass for the air wave, and so may the sound of an earlier tap.
+    by_air = [
+        air if air is UNKNOWN or is_possible(air, entry.curve) else UNKNOWN
+        for entry, air in zip(group, by_air, strict=True)
+    ]
     origins = np.array([(entry.origin, air) for entry, air in zip(group, by_air, strict=True)])
     origins *= gains[:, None, None]
     value[:, count:] = -origins[:, :, 0] - applied[:, None]

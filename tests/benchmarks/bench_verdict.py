@@ -17,19 +17,17 @@ import numpy as np
 from acquisition import Survey
 from acquisition.session import Checked, Session, Trouble
 from acquisition.tables import import_geometry
-from drivers import StreamDecoder
-from drivers.links import RecordArrived
+from drivers.links import LinkOpened, SerialLink
 from processing.checks import read_shot
 from simulators import Ground, encode_seg2, shoot
 from tests.conftest import DATA
+from tests.drivers.links.listener import terminal, write_all
 from tests.processing.checks import simulated
 from tests.processing.checks.field import checked
 
 GEOPHONES = np.arange(96) * 2.0
 SOURCE, ROLL = 95.0, 4.0
-LAST_READ = 4096
-# The silence after which a serial link asks the decoder for what it has held back.
-IDLE = 0.5
+LAST_BYTES = 64
 
 PEER = """
 import sys, warnings
@@ -53,55 +51,65 @@ def clocks():
 def until_idle():
     """A crew's shots are far apart, so the session has nothing left to do when one comes."""
     before = 0.0
-    while time.process_time() - before > 0.002:
+    while time.process_time() - before > 0.03:
         before = time.process_time()
         time.sleep(0.3)
 
 
-class TimedLink:
-    """Decodes records as a serial link does, and times some from their last byte to the verdict."""
+class Crew:
+    """Sends records down a pseudo-terminal, and times some from their last byte to the verdict."""
 
-    def __init__(self, records, timed):
-        self.records, self.timed = records, timed
-        self.verdicts, self.waits = queue.Queue(), {}
+    def __init__(self):
+        self.ready, self.verdicts = threading.Event(), queue.Queue()
 
     def hear(self, event):
-        if isinstance(event, Trouble) or (isinstance(event, Checked) and not event.revised):
+        if isinstance(event, LinkOpened):
+            self.ready.set()
+        elif isinstance(event, Trouble) or (isinstance(event, Checked) and not event.revised):
             self.verdicts.put((event, clocks()))
 
-    def events(self, stop):
-        decoder, unanswered = StreamDecoder(), 0
-        for number, (name, content) in enumerate(self.records, 1):
-            if number in self.timed:
-                for _ in range(unanswered):
-                    self._verdict()
-                until_idle()
-                unanswered = 0
-            decoder.feed(content[:-LAST_READ])
-            start = clocks()
-            if not (decoded := decoder.feed(content[-LAST_READ:])):
-                time.sleep(IDLE)
-                decoded = decoder.idle()
-            yield RecordArrived(*decoded, name)
-            if number in self.timed:
-                self.waits[number] = self._verdict() - start
-            else:
+    def shoot(self, line, records, timed):
+        self.ready.wait(60)
+        unanswered = 0
+        for number, content in enumerate(records, 1):
+            if number not in timed:
+                write_all(line, content)
                 unanswered += 1
+                continue
+            for _ in range(unanswered):
+                self._verdict()
+            unanswered = 0
+            write_all(line, content[:-LAST_BYTES])
+            until_idle()
+            start = clocks()
+            write_all(line, content[-LAST_BYTES:])
+            yield number, self._verdict() - start
 
     def _verdict(self):
         event, when = self.verdicts.get(timeout=600)
         assert isinstance(event, Checked), event
-        assert "check-failed" not in [finding.code for finding in event.result.findings]
+        assert event.shot.placed and "channels" in event.result.checked, event
         return when
 
 
 def waits(records, timed, geometry=None):
-    link = TimedLink(records, timed)
-    with tempfile.TemporaryDirectory() as folder, Survey.open(folder, create=True) as survey:
+    crew, stop = Crew(), threading.Event()
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        Survey.open(Path(folder, "survey"), create=True) as survey,
+        terminal() as (line, port),
+    ):
         if geometry:
-            import_geometry(survey, geometry, "m")
-        Session(survey, link, link.hear).run(threading.Event())
-    return link.waits
+            Path(folder, "geometry.csv").write_text(geometry, encoding="utf-8")
+            import_geometry(survey, Path(folder, "geometry.csv"))
+        session = Session(survey, SerialLink(port), crew.hear)
+        listening = threading.Thread(target=session.run, args=(stop,))
+        listening.start()
+        try:
+            return dict(crew.shoot(line, records, timed))
+        finally:
+            stop.set()
+            listening.join()
 
 
 def rolling_line(count):
@@ -109,13 +117,15 @@ def rolling_line(count):
     for number in range(1, count + 1):
         along = np.array([number * ROLL, 0, 0])
         moved = {"source": shot.source + along, "receivers": shot.receivers + along}
-        yield None, encode_seg2(replace(shot, number=number, **moved))
+        yield encode_seg2(replace(shot, number=number, **moved))
 
 
 def live():
     folder = DATA / "surveys" / "formikoj_soda_lakes"
-    records = [(path.name, path.read_bytes()) for path in sorted((folder / "records").iterdir())]
-    real = np.array([*waits(records, range(1, 25), folder / "geometry.csv").values()])
+    records = [path.read_bytes() for path in sorted((folder / "records").iterdir())]
+    # A record that comes down a wire is named after its file number.
+    geometry = (folder / "geometry.csv").read_text(encoding="utf-8").replace("Shot_0", "")
+    real = np.array([*waits(records, range(1, 25), geometry).values()])
     print(
         f"Last byte to verdict, Soda Lakes, 96 channels: median {said(np.median(real, axis=0))}, "
         f"worst {said(real.max(axis=0))}; target 0.25 s"

@@ -204,11 +204,15 @@ def test_tolerances_decide_what_is_reported(line):
         Tolerances(lost_to_warn=25)
 
 
-def test_shots_of_other_lines_are_not_compared(line):
+def test_shots_of_other_lines_are_compared_only_on_the_map(line, data):
     survey = SurveyCheck()
     survey.put(1, line[0], line="north")
     survey.put(2, line[6], line="south")
     assert (survey.reciprocals(), survey.neighbours(1)) == ([], [])
+    crossing = readings(data, "soda_lakes")
+    survey.put(1, crossing[2], line="north")
+    survey.put(2, crossing[16], line="south")
+    assert len(survey.reciprocals()) == 1
 
 
 def test_results_do_not_depend_on_the_order_of_putting_or_asking(data):
