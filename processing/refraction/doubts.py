@@ -65,7 +65,7 @@ class Doubts:
 
     def reached(self, layer: int) -> np.ndarray:
         """Shape (2, points): whether a layer reaches each point running forward, and backward."""
-        cover, rows = self.cover, self.assignment.rows(layer)
+        cover, rows = self.cover, self.assignment.layer == layer
         points = np.arange(len(cover.x))
         return np.array(
             [np.isin(points, cover.receiver[rows & (cover.direction == d)]) for d in (1, -1)]

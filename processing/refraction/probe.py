@@ -23,6 +23,8 @@ from processing.units import length_text
 
 # The share of a depth that straight lines cannot vouch for.
 _PLANE_DOUBT = 0.05
+# And the share more, where a shot takes an upper layer's intercept from other shots.
+_BORROWED_DOUBT = 0.1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -196,6 +198,7 @@ class _Corrected:
             if not (depth > 0 and np.isfinite(result.stations.depth[:, segment.layer - 1]).any()):
                 depth = np.nan
             timing = segment.error_at(0, result.misfit) / 2 / delay_per_metre(*speeds[-2:])
+            doubt = np.hypot(self._doubt(segment.layer), _BORROWED_DOUBT * (None in own))
             yield Sounding(
                 segment=segment,
                 crossover=float(crossovers[-1]) if crossovers[-1] > 0 else np.nan,
@@ -203,7 +206,7 @@ class _Corrected:
                 crossover_depth=float(
                     crossover_depths(crossovers, speeds)[-1] + height + 0 * depth
                 ),
-                error=float(np.hypot(timing, self._doubt(segment.layer) * depth)),
+                error=float(np.hypot(timing, doubt * depth)),
             )
 
     def _doubt(self, layer: int) -> float:

@@ -12,7 +12,7 @@ from processing.refraction.fitting import least_noise, robust_spread
 
 _FEWEST_ROUNDS, _MOST_ROUNDS = 3, 60
 # The iteration has settled when no delay moves by more than this share of the picks' scatter.
-_SETTLED = 0.01
+_SETTLED = 0.02
 # From the third round on, a pick this many standard errors from its line has no say.
 _WILD = 5.0
 _SAMPLES_PER_TRIANGLE = 40
@@ -68,6 +68,7 @@ def goh_delays(
     groups = _Groups(shot, receiver, offset, station_x, smoothing)
     delay, raised = np.zeros((2, len(station_x)))
     used, history, floor = np.ones(len(time), bool), [], least_noise(time)
+    moved = np.inf
     for done in range((rounds or _MOST_ROUNDS) + 1):
         corrected = time - (delay - raised)[shot] - delay[receiver]
         slowness = groups.slowness(corrected, used)
@@ -75,11 +76,11 @@ def goh_delays(
         intercept, count = groups.means(residual, used)
         about_lines = np.concatenate([(residual - intercept[end])[used] for end in groups.ends])
         history.append(Round(_rms(about_lines), _rms(intercept[count > 0]), 1 / slowness.mean()))
-        settled = np.abs(intercept).max() / 2 < _SETTLED * max(history[-1].scatter, floor)
+        settled = moved < _SETTLED * max(history[-1].scatter, floor)
         if done == (rounds or _MOST_ROUNDS) or (settled and not rounds and done >= _FEWEST_ROUNDS):
             break
-        delay += intercept / 2
-        delay += groups.tie(delay, count > 0)
+        step = intercept / 2 + groups.tie(delay + intercept / 2, count > 0)
+        delay, moved = delay + step, np.abs(step).max()
         if lift:
             raised = lift(np.where(count > 0, delay, np.nan), 1 / slowness)
         if done >= _FEWEST_ROUNDS - 1:

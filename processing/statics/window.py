@@ -17,7 +17,12 @@ from processing.traveltimes import TravelTimes
 _MOST_PICKS, _PATCHES, _SHOTS_IN_PATCH = 12_000, 3, 12
 # A refractor serves if it reaches this share of the stations that the best-covered one reaches.
 _ENOUGH_COVER = 0.9
-_SPOILING = ("velocity-inversion", "no-refractor")
+_SPOILING = ("velocity-inversion", "no-refractor", "no-direct-wave")
+_PASSED_ON = (
+    ("no-reversed-cover", "warn"),
+    ("mistimed-shot", "warn"),
+    ("thin-direct-wave", "note"),
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +65,9 @@ def choose_picks(
     speeds = [_overburden(*pair) for pair in zip(usable, refractors, strict=True)]
     error = np.hypot(np.std(speeds), np.median([result.velocity_errors[0] for result in usable]))
     warnings = [
-        w for w in usable[0].warnings if w.code in ("no-reversed-cover", "thin-direct-wave")
+        found
+        for found in usable[0].warnings
+        if (found.code, found.severity) in _PASSED_ON and len(patches) == 1
     ]
     if max(refractors) > 1:
         warnings.append(
@@ -72,8 +79,7 @@ def choose_picks(
                 action="give a window of offsets to choose another refractor",
             )
         )
-    kept = [w for w in warnings if len(patches) == 1 or w.code == "deep-weathering"]
-    return Choice(rows, float(np.median(speeds)), float(error), tuple(kept))
+    return Choice(rows, float(np.median(speeds)), float(error), tuple(warnings))
 
 
 def _patches(times: TravelTimes) -> list[np.ndarray]:
@@ -102,7 +108,7 @@ def _patches(times: TravelTimes) -> list[np.ndarray]:
 def _refusal(result: Interpretation) -> str:
     """Why these layers can give no statics, if they cannot."""
     for finding in result.warnings:
-        if finding.code in (*_SPOILING, "no-direct-wave"):
+        if finding.code in _SPOILING:
             return f"No statics: {finding.message}. To settle it, {finding.action}."
     return ""
 

@@ -90,7 +90,7 @@ def accuracy():
 
 
 def inverted(result):
-    """pyGIMLi's smooth model of the same picks, from its own start: (misfit, velocity(x, depth))."""
+    """pyGIMLi's smooth model of the same picks, from its own start: misfit, velocity(x, depth)."""
     import pygimli as pg
     from scipy.interpolate import LinearNDInterpolator
 
@@ -125,7 +125,7 @@ def field():
             stations, trials = result.stations, np.arange(0.05, 60, 0.05)
             print(
                 f"{name} line {line}: {np.round(result.velocities)} m/s, misfit "
-                f"{result.misfit * 1e3:.2f} ms on {np.sum(result.layer >= 0)} of {len(times)} picks; "
+                f"{result.misfit * 1e3:.2f} ms on {np.sum(result.layer >= 0)} of {len(times)}; "
                 f"pyGIMLi {misfit * 1e3:.2f} ms; {[w.code for w in result.warnings]}"
             )
             for n, ours in enumerate(stations.depth.T):

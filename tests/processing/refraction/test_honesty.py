@@ -1,0 +1,132 @@
+"""Where the picks cannot answer there is no number, and the shot that would settle it is named."""
+
+import numpy as np
+import pytest
+
+from acquisition import load_lines
+from processing.errors import CannotAnswer
+from processing.refraction import depth_probe, interpret
+from processing.traveltimes import TravelTimes
+from tests.processing.refraction.grounds import with_noise
+
+X = np.arange(48) * 2.5
+FIVE = (-40, -1, 59, 119, 160)
+METHODS = ("time-term", "reciprocal", "grm", "intercept")
+
+
+def level(offset):
+    """8 m at 600 m/s over 2400 m/s."""
+    return np.minimum(offset / 600, offset / 2400 + 16 * np.sqrt(600**-2 - 2400**-2))
+
+
+def shot(shots, curve=level):
+    source, receiver = np.repeat(np.array(shots, float), len(X)), np.tile(X, len(shots))
+    return with_noise(TravelTimes.on_line(source, receiver, curve(np.abs(receiver - source))), 1)
+
+
+def refusal(result, code):
+    assert not result.answered
+    assert np.isnan(result.stations.depth).all()
+    return next(warning for warning in result.warnings if warning.code == code)
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("shots", [[-1], [-40, -20, -1]])
+def test_no_reversed_cover(method, shots):
+    result = interpret(shot(shots), method)
+    settling = refusal(result, "no-reversed-cover").numbers["shot_x"]
+    assert min(settling) >= X[-1]
+    assert result.apparent.tolist() == [False, True]
+    assert np.isnan(result.stations.velocity[:, -1]).all()
+    assert all(np.isnan(one.intercept_depth) for one in depth_probe(result).soundings)
+    settled = interpret(shot([*shots, *settling]), method)
+    assert settled.stations.depth[:, 0] == pytest.approx(8, rel=0.05)
+
+
+def test_level_layers_may_be_assumed_and_it_is_said():
+    result = interpret(shot([-1]), assume_level=True)
+    assert np.nanmedian(result.stations.depth) == pytest.approx(8, rel=0.03)
+    assert "assumed-level" in [warning.code for warning in result.warnings]
+    (one,) = depth_probe(result).soundings
+    assert (one.intercept_depth, one.crossover_depth) == pytest.approx((8, 8), rel=0.03)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_no_direct_wave(method):
+    times = shot([-60, -40, 160, 180])
+    result = interpret(times, method)
+    assert refusal(result, "no-direct-wave").numbers["shot_x"] == [X[0], X[-1]]
+    assert result.velocities == pytest.approx([np.nan, 2400], rel=0.02, nan_ok=True)
+    assert interpret(times, method, v0=600).stations.depth[:, 0] == pytest.approx(8, rel=0.05)
+
+
+def test_no_refractor():
+    result = interpret(shot(FIVE, lambda offset: offset / 900))
+    near, far = refusal(result, "no-refractor").numbers["shot_x"]
+    assert near < min(FIVE) < max(FIVE) < far
+    assert result.velocities == pytest.approx([900], rel=0.01)
+
+
+@pytest.mark.parametrize(
+    "curve",
+    [
+        lambda offset: np.where(offset < 30, offset / 1500, 0.02 + (offset - 30) / 600),
+        lambda offset: np.where(offset < 20, offset / 1200, 0.03 + offset / 2500),
+    ],
+    ids=["steepening", "skip"],
+)
+def test_a_velocity_inversion(curve):
+    result = interpret(shot(FIVE, curve))
+    assert "uphole" in refusal(result, "velocity-inversion").action
+    assert np.isnan(result.velocities).all()
+
+
+def test_a_velocity_function_converts_the_deepest_refractor():
+    result = interpret(shot(FIVE), velocity_function=[(0, 700)])
+    expected = 8 * np.sqrt(600**-2 - 2400**-2) / np.sqrt(700**-2 - 2400**-2)
+    assert np.median(result.stations.depth) == pytest.approx(expected, rel=0.02)
+
+
+@pytest.mark.parametrize(
+    ("curve", "cause"),
+    [
+        (lambda offset: np.random.default_rng(0).uniform(0.01, 0.1, len(offset)), "do not grow"),
+        (lambda offset: 0.12 - level(offset), "do not grow"),
+        (lambda offset: 0 * offset + 0.04, "grow"),
+        (lambda offset: -level(offset), "before the shot"),
+        (lambda offset: 1000 * level(offset), "unit"),
+    ],
+    ids=["random", "falling", "constant", "negative", "milliseconds"],
+)
+def test_impossible_picks_are_refused(curve, cause):
+    with pytest.raises(CannotAnswer, match=cause):
+        interpret(shot(FIVE, curve))
+
+
+@pytest.mark.parametrize(
+    "hint",
+    [{"v0": 3000}, {"v0": np.nan}, {"layers": 9}, {"velocity_function": [(9, 600), (2, 700)]}],
+)
+def test_impossible_hints_are_refused(hint):
+    with pytest.raises(CannotAnswer):
+        interpret(shot(FIVE), **hint)
+
+
+@pytest.mark.parametrize(
+    ("name", "misfit_ms"),
+    [
+        ("surveys/refrapy_01/picks.csv", 1.3),
+        ("surveys/refrapy_02/picks.csv", 2.6),
+        ("surveys/pyrefra_fontaines_salees/picks.csv", 0.7),
+        ("traveltimes/refrapy_vs/pick_comp.vs", 1.2),
+        ("traveltimes/four_phase_alpine/rst.data", 1.4),
+    ],
+)
+def test_field_picks_are_explained(data, name, misfit_ms):
+    for times in load_lines(data / name).values():
+        result = interpret(times)
+        known = np.isfinite(result.stations.depth)
+        assert result.misfit < misfit_ms * 1e-3
+        assert known[:, -1].mean() > 0.7
+        assert (result.stations.error[known] > 0).all()
+        assert (result.stations.picks[known] > 0).all()
