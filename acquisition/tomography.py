@@ -20,6 +20,7 @@ from acquisition.site_layers import line_layers
 from acquisition.survey import Survey
 from processing.errors import CannotAnswer
 from processing.refraction import UNUSED, Interpretation
+from processing.refraction.screening import check_hints
 
 SMOOTHING = 30.0
 
@@ -46,10 +47,13 @@ class Tomogram:
     surface: np.ndarray
     """Rows of distance and elevation."""
     has_elevations: bool
-    layers: Interpretation
+    shots: np.ndarray
+    """Their distances along the line."""
+    layers: Interpretation | None
+    """None if no layers fit the picks. The start was then a steady rise with depth."""
     picks: int
     start_misfit: float
-    """RMS of picked less traced times through our layers, on this mesh."""
+    """RMS of picked less traced times through the starting model."""
     misfit: float
     chi_squared: float
     """Near 1 when the picks are fitted to their errors."""
@@ -90,9 +94,14 @@ def survey_tomography(
             "each lacks."
         )
     name = chosen_line(survey, lines, line)
-    layers, notes = line_layers(survey, name, lines[name], v0)
-    picks = LinePicks.of(lines[name].select(layers.layer != UNUSED))
-    left_out = {"that fit no layer": int((layers.layer == UNUSED).sum()), **picks.left_out}
+    check_hints(v0=v0)
+    try:
+        layers, notes = line_layers(survey, name, lines[name], v0)
+    except CannotAnswer as error:
+        layers, notes = None, [f"Started from a gradient, for lack of layers. {error}"]
+    used = layers.layer != UNUSED if layers else np.ones(len(lines[name]), bool)
+    picks = LinePicks.of(lines[name].select(used))
+    left_out = {"that fit no layer": int((~used).sum()), **picks.left_out}
     if counts := [f"{count} {reason}" for reason, count in left_out.items() if count]:
         notes.append(f"Picks left out: {'; '.join(counts)}.")
     if (np.nan_to_num(lines[name].depth) > 1).any():
@@ -109,7 +118,7 @@ def _invert(
     name: str,
     picks: LinePicks,
     surface: np.ndarray,
-    layers: Interpretation,
+    layers: Interpretation | None,
     smoothing: float,
     progress: Callable[[int, int], None],
     notes: tuple[str, ...],
@@ -124,14 +133,18 @@ def _invert(
     data["valid"] = np.ones(len(picks))
     manager = traveltime.TravelTimeManager(data)
 
-    longest = np.abs(picks.distance[picks.source] - picks.distance[picks.receiver]).max()
-    depth = max(longest / 3, 1.5 * np.nanmax(layers.stations.depth, initial=0))
+    offset = np.abs(picks.distance[picks.source] - picks.distance[picks.receiver])
+    deepest = np.nanmax(layers.stations.depth, initial=0) if layers else 0
+    depth = max(offset.max() / 3, 1.5 * deepest)
     mesh = manager.createMesh(
         data, paraDepth=depth, paraMaxCellSize=np.ptp(picks.distance) * depth / 1000, quality=32
     )
     nodes = np.array(mesh.positions())[:, :2]
     triangles = np.array([cell.ids() for cell in mesh.cells()])
-    start = _layer_velocities(layers, nodes[triangles], surface)
+    # Three points in each triangle, so that a layer thinner than it still counts.
+    x, z = np.moveaxis((nodes[triangles] + nodes[triangles].mean(axis=1)[:, None]) / 2, -1, 0)
+    below = np.interp(x, *surface.T) - z
+    start = _layered(layers, x, below) if layers else _gradient(offset / picks.time, below)
     manager.inv.setPostStep(lambda step, _: progress(step, 0))
     velocity = manager.invert(
         data,
@@ -154,6 +167,7 @@ def _invert(
         covered=covered,
         surface=surface,
         has_elevations=bool(np.isfinite(picks.elevation).any()),
+        shots=picks.distance[np.unique(picks.source)],
         layers=layers,
         picks=len(picks),
         start_misfit=float(np.sqrt(np.mean((first_traced - picks.time) ** 2))),
@@ -163,12 +177,12 @@ def _invert(
     )
 
 
-def _layer_velocities(
-    layers: Interpretation, corners: np.ndarray, surface: np.ndarray
-) -> np.ndarray:
-    """Of each triangle: the mean slowness at three points in it, so that thin layers count."""
-    x, z = np.moveaxis((corners + corners.mean(axis=1, keepdims=True)) / 2, -1, 0)
-    below = np.interp(x, *surface.T) - z
+def _gradient(mean_velocities: np.ndarray, below: np.ndarray) -> np.ndarray:
+    slow, fast = np.quantile(mean_velocities, [0.05, 0.95])
+    return slow + (2 * fast - slow) * below.mean(axis=1) / below.max()
+
+
+def _layered(layers: Interpretation, x: np.ndarray, below: np.ndarray) -> np.ndarray:
     velocity = np.full(x.shape, layers.velocities[0])
     for depths, own in zip(layers.stations.depth.T, layers.velocities[1:], strict=True):
         if (known := np.isfinite(depths)).any():

@@ -65,8 +65,8 @@ def _advice_lines(advice: Recommendation, unit: str) -> list[str]:
     ]
     if not advice.clear:
         lines.append(
-            "  No useful offsets keep it ahead of the noise cone, so the filter must do the work. "
-            "Bury the shots if you can."
+            "  No useful offsets keep it between the first breaks and the noise cone, so the "
+            "filter must do the work. Bury the shots if you can."
         )
     return lines
 

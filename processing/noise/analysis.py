@@ -106,7 +106,9 @@ def analyse_noise(
     )
     reflections = _reflections(panel, curve, band, front)
     overburden = _USUAL_VELOCITY if breaks is None else offset.max() / breaks.max()
-    target = _target(reflections, depth, velocity, overburden, float(offset.max()))
+    # An assumed target is as deep as the panel can test, and later than its first arrivals.
+    reach = float(offset.max() + overburden * period_of(band)) / 2
+    target = _target(reflections, depth, velocity, overburden, reach)
     channels = channels or int(np.median([_placed_channels(gather) for gather in gathers]))
     advice = recommend(target, band, front, curve, channels, unit_length)
     fk = fk_spectrum(panel)
@@ -193,11 +195,11 @@ def _target(
     depth: float | None,
     velocity: float | None,
     overburden: float,
-    longest: float,
+    reach: float,
 ) -> Target:
     clearest = max(reflections, key=lambda pick: pick.semblance, default=None)
     if clearest and depth is None:
         return Target(time=clearest.time, velocity=velocity or clearest.velocity, origin="seen")
     velocity = velocity or (clearest.velocity if clearest else overburden)
-    time = 2 * (depth or longest / 2) / velocity
+    time = 2 * (depth or reach) / velocity
     return Target(time=time, velocity=velocity, origin="given" if depth else "assumed")

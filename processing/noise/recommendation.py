@@ -44,7 +44,7 @@ class Recommendation:
     near_offset: float
     band: Band
     clear: bool
-    """Whether the reflection arrives ahead of the air wave and ground roll over the spread."""
+    """Whether the reflection arrives after the first breaks and before the noise cone."""
 
     @property
     def far_offset(self) -> float:
@@ -85,10 +85,11 @@ def recommend(
     """
     period = period_of(band)
     far = target.velocity * target.time * np.sqrt(_STRETCH**2 - 1)
+    behind = np.array([True])
     if curve is not None:
         offsets = np.linspace(far / 2, far, 100)
         behind = np.hypot(target.time, offsets / target.velocity) >= curve.at(offsets) + period
-        far = float(offsets[behind].max(initial=offsets[0]))
+        far = float(offsets[behind].max()) if behind.any() else far
     offsets = np.linspace(0, _LATEST_START * far, 200)
     ahead = np.ones(len(offsets), bool)
     if noise_velocity:
@@ -106,5 +107,5 @@ def recommend(
         spacing=spacing,
         near_offset=spacing * max(1, int(np.ceil(near / spacing))),
         band=band,
-        clear=bool(ahead.any()),
+        clear=bool(ahead.any() and behind.any()),
     )

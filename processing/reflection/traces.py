@@ -12,6 +12,9 @@ from processing.errors import CannotAnswer
 from processing.gather import Gather
 from processing.geometry import LineAxis
 
+# Bins along the line for each one that holds a trace.
+_MOST_EMPTY = 50
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Traces:
@@ -149,6 +152,11 @@ def sort_by_midpoint(traces: Traces, spacing: float | None = None) -> tuple[Trac
     slots, index, fold = np.unique(
         np.rint((along - origin) / spacing).astype(int), return_inverse=True, return_counts=True
     )
+    if slots[-1] - slots[0] > _MOST_EMPTY * len(slots):
+        raise CannotAnswer(
+            "The midpoints lie so far apart that nearly every bin would be empty. Look for a "
+            "mistyped position with 'timebreak log', or give a larger --bin."
+        )
     position = (summing(index) @ middle) / fold[:, None]
     midpoints = Midpoints(
         axis=axis,

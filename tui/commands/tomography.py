@@ -84,7 +84,7 @@ def command(
         return
     say(
         f"Line {tomogram.line}: {tomogram.picks} picks. "
-        f"Misfit {1e3 * tomogram.start_misfit:.2f} ms through our layers, "
+        f"Misfit {1e3 * tomogram.start_misfit:.2f} ms at the start, "
         f"{1e3 * tomogram.misfit:.2f} ms after inversion (chi-squared {tomogram.chi_squared:.1f})."
     )
     say(f"Velocities run from {slowest:.0f} to {fastest:.0f} {unit.value}/s where rays pass.")

@@ -15,7 +15,7 @@ _STYLES = ("-", "--", ":", "-.")
 
 
 def tomography_figure(tomogram: Tomogram, unit: str = "m", title: str = "Tomography") -> Figure:
-    metres, layers = METRES_PER[unit], tomogram.layers
+    metres = METRES_PER[unit]
     figure = Figure(figsize=(13, 6), layout="constrained")
     axes = figure.add_subplot()
     x, z = tomogram.nodes.T / metres
@@ -30,27 +30,27 @@ def tomography_figure(tomogram: Tomogram, unit: str = "m", title: str = "Tomogra
 
     along, ground = tomogram.surface.T
     axes.plot(along / metres, ground / metres, color="black", linewidth=0.8)
-    shots = np.unique(layers.source_x)
-    at = shots / metres, np.interp(shots, along, ground) / metres
+    at = tomogram.shots / metres, np.interp(tomogram.shots, along, ground) / metres
     axes.plot(*at, "*", color="red", markersize=8, clip_on=False, label="Shot")
-    top = np.interp(layers.stations.x, along, ground)
-    for index, depth in enumerate(layers.stations.depth.T):
-        above, below = layers.velocities[index : index + 2] / metres
-        label = f"Our layers: {above:.0f} over {below:.0f} {unit}/s"
-        at = layers.stations.x / metres, (top - depth) / metres
-        style = _STYLES[index % len(_STYLES)]
-        axes.plot(*at, style, color="black", path_effects=HALO, label=label)
+    lowest = z[triangles].min()
+    if layers := tomogram.layers:
+        levels = (np.interp(layers.stations.x, along, ground) - layers.stations.depth.T) / metres
+        lowest = np.nanmin(levels, initial=lowest)
+        for index, level in enumerate(levels):
+            above, below = layers.velocities[index : index + 2] / metres
+            label = f"Our layers: {above:.0f} over {below:.0f} {unit}/s"
+            at, style = (layers.stations.x / metres, level), _STYLES[index % len(_STYLES)]
+            axes.plot(*at, style, color="black", path_effects=HALO, label=label)
     figure.legend(loc="outside lower center", ncols=4, frameon=False)
     height = "Elevation" if tomogram.has_elevations else "Depth"
     if not tomogram.has_elevations:
         axes.yaxis.set_major_formatter(lambda level, _: f"{0.0 - level:g}")
     axes.set(xlabel=f"Distance, {unit}", ylabel=f"{height}, {unit}")
-    lowest = np.nanmin(top[:, None] - layers.stations.depth, initial=z[triangles].min() * metres)
-    axes.set_ylim(lowest / metres, z.max() + 0.04 * (z.max() - lowest / metres))
+    axes.set_ylim(lowest, z.max() + 0.04 * (z.max() - lowest))
     axes.margins(x=0.01)
     axes.set_title(
         f"{title}\nMisfit {1e3 * tomogram.misfit:.2f} ms, from {1e3 * tomogram.start_misfit:.2f} "
-        "ms through our layers. Blank where no ray runs.",
+        "ms at the start. Blank where no ray runs.",
         parse_math=False,
     )
     return figure

@@ -198,6 +198,7 @@ def test_picks_on_a_reflection_are_not_taken_for_first_breaks():
         lambda: StackSettings(datum=10, field_statics=False),
         lambda: VelocityFunction((0.1, 0.05), (1000, 2000)),
         lambda: brute_stack([]),
+        lambda: brute_stack(ricker_line(), replace(GIVEN, bin_size=0.001)),
         lambda: brute_stack(ricker_line([], noise=0), GIVEN),
         lambda: brute_stack(ricker_line(), replace(GIVEN, band=(2000, 3000))),
         lambda: brute_stack(ricker_line(), replace(GIVEN, offsets=(200, 300))),

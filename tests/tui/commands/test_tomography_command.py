@@ -3,16 +3,21 @@ import sys
 import numpy as np
 import pytest
 
+from processing.errors import CannotAnswer
 from simulators import Ground, shoot
 from tests.processing.reflection.thesis_line import survey_of
 
 
-def test_two_layers_come_back(timebreak, tmp_path):
+@pytest.fixture
+def line(tmp_path):
     ground = Ground((500, 2000), (6.0,), surface=100.0)
     places = enumerate((-2, 14, 30, 46, 62), 1)
-    line = survey_of(
+    return survey_of(
         tmp_path / "line", (shoot(ground, x, 4.0 * np.arange(16), number=n) for n, x in places)
     )
+
+
+def test_two_layers_come_back(timebreak, line, tmp_path):
     found = timebreak("tomography", line, "-o", tmp_path / "cells.csv", "--json").json
     assert found["misfit_ms"] < 1
     _, elevation, velocity = np.loadtxt(tmp_path / "cells.csv", delimiter=",", skiprows=1).T
@@ -25,6 +30,16 @@ def test_a_real_line_is_fitted_better_than_by_layers(timebreak, data, tmp_path):
     found = timebreak("tomography", tmp_path, "--json").json
     assert found["misfit_ms"] < min(found["start_misfit_ms"], 2.5)
     assert (tmp_path / "figures" / "tomogram-1.png").stat().st_size > 10_000
+
+
+def test_where_no_layers_fit_it_starts_from_a_gradient(timebreak, line, monkeypatch):
+    def no_layers(*arguments):
+        raise CannotAnswer("No layers fit.")
+
+    monkeypatch.setattr("acquisition.tomography.line_layers", no_layers)
+    found = timebreak("tomography", line, "--json").json
+    assert "gradient" in found["notes"][0]
+    assert found["misfit_ms"] < 1.5 < found["start_misfit_ms"]
 
 
 def test_without_pygimli_it_says_how_to_install_it(timebreak, monkeypatch, tmp_path):
