@@ -16,6 +16,7 @@ from processing.refraction.boreholes import Borehole, check_boreholes
 from processing.refraction.cover import Cover
 from processing.refraction.doubts import Doubts
 from processing.refraction.grm import XYScan, scan_xy
+from processing.refraction.profiles import RefractorPicks
 from processing.refraction.reciprocal import VelocityZone, velocity_zones
 from processing.refraction.results import UNUSED, Interpretation, Method, Override, Stations
 from processing.refraction.screening import check_fit, check_hints, usable_picks
@@ -88,6 +89,9 @@ def interpret(
     stations = _stations(cover, assignment, section)
     unsure = apparent & (not assume_level)
     velocities = 1 / np.mean(1 / section.velocity[cover.geophones], axis=0)
+    for n in np.flatnonzero(apparent):
+        picks = RefractorPicks.of(cover, assignment, int(n))
+        velocities[n] = picks.profile("intercept", picks.cover.time, velocities[n], 0).velocity
     if inverted:
         # Layers that quicken downward are no account of such picks, but for a refractor below all.
         unsure[: -1 if function and assignment.count > 1 else None] = True

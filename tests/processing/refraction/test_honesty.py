@@ -43,6 +43,12 @@ def test_no_reversed_cover(method, shots):
     assert settled.stations.depth[:, 0] == pytest.approx(8, rel=0.05)
 
 
+def test_a_velocity_seen_one_way_is_the_slope_of_the_picks():
+    times = shot([-40, -20], lambda offset: 0.03 + offset / 3300)
+    result = interpret(times, v0=600)
+    assert result.velocities[1] == pytest.approx(3300, rel=0.01)
+
+
 def test_level_layers_may_be_assumed_and_it_is_said():
     result = interpret(shot([-1]), assume_level=True)
     assert np.nanmedian(result.stations.depth) == pytest.approx(8, rel=0.03)
