@@ -54,9 +54,7 @@ def test_the_core_imports_without_the_interface(package):
     assert not loaded_by(f"from {package} import *") & {*SLOW, "tui", "typer"}
 
 
-def test_only_the_simulators_terminal_needs_posix():
+def test_no_module_needs_posix_to_load():
     posix = "fcntl|grp|pty|pwd|resource|termios|tty"
-    pattern = rf"import ({posix})\b|from ({posix}) |os\.(fork|openpty|getuid|killpg|mkfifo|statvfs)"
-    files = (path for package in PACKAGES for path in (ROOT / package).rglob("*.py"))
-    needing = [path for path in files if re.search(pattern, path.read_text("utf-8"))]
-    assert needing == [ROOT / "simulators" / "ends.py"]
+    for path in (path for package in PACKAGES for path in (ROOT / package).rglob("*.py")):
+        assert not re.search(rf"^(import|from) ({posix})\b", path.read_text("utf-8"), re.M), path

@@ -10,6 +10,7 @@ from acquisition import Review
 from acquisition.assignment import progress_of
 from acquisition.plan import PATTERNS, Plan, PlannedShot, load_plan
 from acquisition.session import Checked, SessionEvent, Trouble
+from drivers.links import LinkOpened
 from simulators import Ground, Wire, encode_segd, shoot, undulating
 
 GROUND = Ground(velocities=(450.0, 1900.0), depths=(undulating(6.0, 1.2, 90.0),))
@@ -56,10 +57,15 @@ class DemoCrew:
         self._wire.close()
         self._thread.join()
 
-    def hear(self, event: SessionEvent) -> None:
-        """The crew stays at its shot until it hears the verdict."""
+    def relay(self, event: SessionEvent) -> SessionEvent:
+        """The crew stays at its shot until the verdict has come this way."""
         if isinstance(event, Trouble) or (isinstance(event, Checked) and not event.revised):
             self._told.set()
+        return self.named(event)
+
+    def named(self, event: SessionEvent) -> SessionEvent:
+        """A pseudo-terminal's own name would mean nothing to the observer."""
+        return LinkOpened("the simulated seismograph") if event == LinkOpened(self.port) else event
 
     def _work(self) -> None:
         try:

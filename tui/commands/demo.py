@@ -63,7 +63,7 @@ def _in_console(review: Review) -> None:
     from tui.console.running import run_console
 
     with DemoCrew(review, pause=_WALK_SECONDS, baud=_BAUD) as crew:
-        run_console(Listener(review, overhear=crew.hear), Connection(port=crew.port))
+        run_console(Listener(review, relay=crew.relay), Connection(port=crew.port))
 
 
 def _in_lines(review: Review) -> None:
@@ -76,9 +76,9 @@ def _in_lines(review: Review) -> None:
 
         def report(event: SessionEvent) -> None:
             try:
-                commentary(event)
+                commentary(crew.named(event))
             finally:
-                crew.hear(event)
+                crew.relay(event)
 
         Session(survey, Connection(port=crew.port).link(), report, review=review).run(stop)
     say(f"\n{summary([(survey.shot(n), result) for n, result in review.results.items()])}")

@@ -28,10 +28,10 @@ class Listener:
         self,
         review: Review,
         overrides: Mapping[str, Any] | None = None,
-        overhear: Callable[[SessionEvent], object] = lambda event: None,
+        relay: Callable[[SessionEvent], SessionEvent] = lambda event: event,
     ) -> None:
-        """`overhear` gets every event too, whichever `report` is in place."""
-        self.review, self._overhear = review, overhear
+        """Every event goes through `relay` on its way, whichever `report` is in place."""
+        self.review, self._relay = review, relay
         self.report: Callable[[SessionEvent], object] = lambda event: None
         self.connection: Connection | None = None
         self.gps: GpsReceiver | None = None
@@ -67,7 +67,7 @@ class Listener:
                 self._session = Session(
                     self.review.survey,
                     connection.link(),
-                    self._pass_on,
+                    lambda event: self.report(self._relay(event)),
                     review=self.review,
                     gps=self.gps,
                     overrides=self._overrides,
@@ -78,10 +78,6 @@ class Listener:
             self.report(LinkFailed(cause))
         finally:
             self.gps = None
-
-    def _pass_on(self, event: SessionEvent) -> None:
-        self._overhear(event)
-        self.report(event)
 
     def _opened_gps(
         self, connection: Connection, stack: contextlib.ExitStack
