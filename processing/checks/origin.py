@@ -124,7 +124,10 @@ def unplaced_origin(screening: Screening) -> Origin:
     if level[:3].max() < 1.5 * median(level[7:]):
         return UNKNOWN
     tip = float(times[rows[:3]].min())
-    first, third, sixth = np.interp(distance[0] + np.array([1, 3, 6]), distance, times[rows]) - tip
+    # Picks on a later wave must not blunt the apex.
+    near = distance <= distance[0] + 9
+    flank = np.minimum.accumulate(times[rows][near][::-1])[::-1]
+    first, third, sixth = np.interp(distance[0] + np.array([1, 3, 6]), distance[near], flank) - tip
     # A shot beside the line or below it has a rounded apex, which may be as late as it likes.
     if third < max(0.4 * sixth, 3 * _LEAST_ERROR):
         return Origin(tip, 2 * _LEAST_ERROR) if tip < 0 else UNKNOWN

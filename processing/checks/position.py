@@ -20,6 +20,7 @@ from processing.findings import Correction, Finding
 from processing.units import length_text
 
 _FEWEST_TRACES = 5
+_FASTER_THAN_ROCK = 9000.0
 # Geophones beside the shot are at least this loud beside the loudest, clipped or not.
 _LOUD = 0.25
 # Two opinions on the apex must be within this many traces of the middle one.
@@ -111,6 +112,21 @@ def _lowest(values: np.ndarray, among: np.ndarray, places: np.ndarray) -> float:
     # The tip lies on the gentler side, where the two flanks meet.
     gentle = slopes.argmin()
     return float(places[index] + spans[gentle] * (1 - slopes[gentle] / slopes.max()) / 2)
+
+
+def impossible_positions(reading: ShotReading, unit: str) -> Finding | None:
+    """Distances that no wave could cover in the time, as from a header in the wrong unit."""
+    offsets = reading.offsets[np.isfinite(reading.picks.times)]
+    # The time allows for a record that began late.
+    if not median(offsets) > _FASTER_THAN_ROCK * (np.abs([reading.start, reading.end]).max() + 0.2):
+        return None
+    return Finding(
+        code="impossible-positions",
+        severity="warn",
+        message=f"no wave goes {length_text(median(offsets), unit, 0)} in the time of this record",
+        action="check the unit of the positions, or give them again",
+        numbers={"offset": median(offsets)},
+    )
 
 
 def position_finding(

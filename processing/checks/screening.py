@@ -14,7 +14,7 @@ from processing.checks.channels import (
     channel_health,
     channels_of,
 )
-from processing.checks.position import Apex, find_apex, position_finding
+from processing.checks.position import Apex, find_apex, impossible_positions, position_finding
 from processing.checks.reading import ShotReading
 from processing.checks.robust import beside, median, row_medians
 from processing.checks.tolerances import Tolerances
@@ -73,13 +73,13 @@ def screen(reading: ShotReading, tolerances: Tolerances, unit: str) -> Screening
     # Where arrivals are cut off or lost in noise, the traces are too poor to show finer faults.
     apex = None if missed.any() else find_apex(reading, sound & ~health.humming, wild, faint)
     wiring = [] if faint or cut_off.any() else wiring_findings(reading, health, apex)
-    misplaced = None
-    if apex and reading.source is not None:
+    misplaced = impossible_positions(reading, unit)
+    if apex and reading.source is not None and not misplaced:
         misplaced = position_finding(reading, apex, sound & ~wild, tolerances, unit)
     if misplaced and _swap_explains(reading, misplaced, wiring, apex):
         misplaced = None
     if reading.source is not None and apex and not misplaced:
-        wild |= _too_early(reading, sound & ~lost & ~wild)
+        wild |= _out_of_order(reading, sound & ~lost & ~wild)
     findings = [misplaced] if misplaced else [*wiring]
     if cut_off.any():
         findings.append(too_short(reading, cut_off, tolerances))
@@ -119,19 +119,23 @@ def _wild_picks(reading: ShotReading, sound: np.ndarray) -> np.ndarray:
     return wild & ~reading.picks.manual
 
 
-def _too_early(reading: ShotReading, sound: np.ndarray) -> np.ndarray:
-    """Picks far earlier than most of those on the way to them from the shot."""
+def _out_of_order(reading: ShotReading, sound: np.ndarray) -> np.ndarray:
+    """Picks far earlier than most on the way to them from the shot, or later than most beyond."""
     assert reading.source is not None
-    times = np.where(sound, reading.picks.times, np.nan)
-    ways = (reading.receivers - reading.source) @ [1, 1j]
-    early = np.zeros(len(times), bool)
-    by_offset = np.argsort(reading.offsets)
-    suspects = np.fmax.accumulate(times[by_offset]) - times[by_offset] > 2 * _WILD
-    for row in by_offset[suspects]:
-        ahead = (ways * ways[row].conjugate()).real > 0.9 * np.abs(ways * ways[row])
-        passed = np.sort(times[ahead & (reading.offsets < reading.offsets[row]) & sound & ~early])
-        early[row] = len(passed) > 3 and times[row] < passed[len(passed) // 2] - _WILD
-    return early & ~reading.picks.manual
+    rows = np.flatnonzero(sound & np.isfinite(reading.picks.times + reading.offsets))
+    rows = rows[np.argsort(reading.offsets[rows])]
+    ways = (reading.receivers[rows] - reading.source) @ [1, 1j]
+    times, wrong = reading.picks.times[rows], np.zeros(len(rows), bool)
+    for sign, order in ((1, slice(None)), (-1, slice(None, None, -1))):
+        values, bearings, found = sign * times[order], ways[order], wrong[order]
+        for index in np.flatnonzero(np.maximum.accumulate(values) - values > 2 * _WILD):
+            turn = bearings[:index] * bearings[index].conjugate()
+            passed = np.sort(values[:index][(turn.real > 0.9 * np.abs(turn)) & ~found[:index]])
+            found[index] |= len(passed) > 3 and values[index] < passed[len(passed) // 4] - _WILD
+    wild = np.zeros(len(sound), bool)
+    # Where most are out of order it is the positions that are wrong.
+    wild[rows] = wrong & (3 * wrong.sum() < len(rows))
+    return wild & ~reading.picks.manual
 
 
 def _swap_explains(

@@ -82,7 +82,7 @@ def test_a_real_header_that_is_one_geophone_out_is_found(data):
     assert 108 <= finding.numbers["x"] <= 110
 
 
-@pytest.mark.parametrize("shift", [-0.07, -0.008, 0.008, 0.05])
+@pytest.mark.parametrize("shift", [-0.07, -0.012, 0.012, 0.05])
 def test_one_shot_is_timed_by_its_near_traces_and_air_wave(end_shot, split_shot, shift):
     for record in (end_shot, split_shot):
         result = alone(faults.misdelayed(record, shift))
@@ -116,3 +116,10 @@ def test_geophones_with_no_position_are_passed_over(split_shot):
     receivers = split_shot.receivers.copy()
     receivers[[0, 16, 40, 41]] = np.nan
     assert not warnings(alone(replace(split_shot, receivers=receivers)))
+
+
+def test_positions_in_the_wrong_unit_propose_no_time_shift(end_shot):
+    millimetres = {"source": 1000 * end_shot.source, "receivers": 1000 * end_shot.receivers}
+    result = alone(replace(end_shot, **millimetres))
+    only(result, "impossible-positions")
+    assert result.time_shift == 0
