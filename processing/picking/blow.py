@@ -8,7 +8,7 @@ from processing.picking.traces import Traces
 
 _LOUDEST = 0.3
 """Of the gather's largest motion."""
-_LEAD = 3
+_LEAD = 2
 """The most periods by which a break beside the shot can lead the violent motion."""
 _THROWN, _STILL = 0.5, 0.05
 """Of a trace's largest motion."""
@@ -29,7 +29,9 @@ def before_the_throw(traces: Traces, breaks: np.ndarray, period: float) -> np.nd
         thrown = int(np.argmax(motion > _THROWN))
         lasting = motion[thrown : thrown + 3 * reach].mean() > _THROWN / 2
         still = np.flatnonzero(motion[:thrown] < _STILL)
-        astray = not 0 <= thrown - breaks[row] <= _LEAD * period
+        # Motion ahead of most of the spread's breaks is the blow itself, not the ground roll.
+        forerunner = breaks[row] + _LEAD * period < thrown < np.median(breaks)
+        astray = thrown < breaks[row] or forerunner
         if lasting and astray and len(still) and thrown - still[-1] <= reach:
             breaks[row] = still[-1]
     return breaks

@@ -98,10 +98,15 @@ def _holds_a_shot(traces: Traces, found: _Found) -> bool:
     sharp = clear & (found.signal_to_noise > 6) & (found.spreads < 0.08 * found.periods)
     if clear.sum() >= 0.35 * live or sharp.sum() >= 0.1 * live:
         return True
-    rows = np.flatnonzero(clear)
+    # Failing that, a few traces must leap out of the noise: fewer, if just after the trigger.
+    rows = np.flatnonzero(np.isfinite(found.breaks) & (found.signal_to_noise > 3))
     heights = np.abs(traces.samples[rows]).max(axis=1)
     noise = [traces.samples[row, : max(2, int(found.breaks[row]))].std() for row in rows]
-    return np.count_nonzero(heights > _LOUD_SHOT * np.array(noise)) >= 3
+    leaps = heights / (np.array(noise) + 1e-30)
+    prompt = np.abs(found.breaks[rows] - traces.shot) < 3 * found.periods[rows]
+    return (leaps[clear[rows]] > _LOUD_SHOT).sum() >= 3 or (
+        leaps[prompt] > _LOUD_SHOT / 3
+    ).sum() >= 2
 
 
 def _along_cable(traces: Traces, manual: np.ndarray, phase: int) -> _Found:

@@ -24,8 +24,12 @@ _MOST_WIDENINGS, _MOST_ZOOMS = 4, 2
 
 def overview(traces: Traces) -> Look:
     """Look at the whole shot, moving the window until it fits the first breaks."""
-    first, last, loud = rough_span(traces)
-    look = _look_between(traces, first, last)
+    span = rough_span(traces)
+    look = _widened(traces, _look_between(traces, span.first, span.last), span.loud)
+    return _along_rises(traces, _narrowed(traces, look), span.rises).in_line()
+
+
+def _widened(traces: Traces, look: Look, loud: np.ndarray) -> Look:
     for _ in range(_MOST_WIDENINGS):
         top, bottom = look.places.min(), look.places.max()
         runs_off = _runs_off(look, loud)
@@ -36,6 +40,10 @@ def overview(traces: Traces) -> Look:
         if not runs_off and wider.beliefs.mean() < look.beliefs.mean() + 0.1:
             break
         look = wider
+    return look
+
+
+def _narrowed(traces: Traces, look: Look) -> Look:
     for _ in range(_MOST_ZOOMS):
         heard = look.heard > 0.5
         if not heard.any():
@@ -53,7 +61,19 @@ def overview(traces: Traces) -> Look:
         if closer.beliefs.mean() < 0.8 * look.beliefs.mean():
             break
         look = closer
-    return look.in_line()
+    return look
+
+
+def _along_rises(traces: Traces, look: Look, rises: np.ndarray) -> Look:
+    """A long spread's breaks span too many periods for one window, so follow each trace's rise."""
+    step = look.step // 3
+    belief = look.beliefs.mean()
+    if not step or (look.period > 0.75 * _COARSE * look.step and belief > _UNSETTLED):
+        return look
+    closer = look_at(traces, rises - _AHEAD * _WHOLE * step, step, _WHOLE)
+    no_later = np.median(closer.breaks - look.breaks) < look.period
+    better = closer.beliefs.mean() > (belief if no_later else max(_SETTLED, 3 * belief))
+    return closer if better else look
 
 
 def close_look(traces: Traces, guide: Look) -> Look:

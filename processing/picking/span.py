@@ -20,6 +20,8 @@ class Span(NamedTuple):
     last: float
     loud: np.ndarray
     """Where each trace grows loudest, often with the ground roll. NaN if it never does."""
+    rises: np.ndarray
+    """Where each trace first grows louder, with gaps bridged."""
 
 
 def rough_span(traces: Traces) -> Span:
@@ -32,7 +34,9 @@ def rough_span(traces: Traces) -> Span:
     loud = _rise(energy, power.argmax(axis=1), _LOUD)
     heard = np.isfinite(loud)
     if not heard.any():
-        return Span(max(0, min(traces.shot, traces.length / 2)), traces.length, loud)
+        return Span(
+            max(0, min(traces.shot, traces.length / 2)), traces.length, loud, np.zeros(len(loud))
+        )
     # A rise ahead of the loudest one is usually the first arrival.
     earlier = _rise(energy[heard], loud[heard].astype(int), _STIRRING)
     rises = size * (np.fmin(earlier, loud[heard]) + 1)
@@ -45,7 +49,8 @@ def rough_span(traces: Traces) -> Span:
         np.sort(rises)[2 * len(rises) // 3], steady.min(), first + (steady.max() - first) / 8
     )
     span = latest - first + 8 * size
-    return Span(max(0, first - 0.25 * span), first + 1.7 * span, size * loud)
+    bridged = np.interp(np.arange(len(loud)), np.flatnonzero(heard), running_median(rises, 1))
+    return Span(max(0, first - 0.25 * span), first + 1.7 * span, size * loud, bridged)
 
 
 def _rise(energy: np.ndarray, ends: np.ndarray, least: float) -> np.ndarray:
