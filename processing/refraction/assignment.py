@@ -86,6 +86,9 @@ def assign(cover: Cover, count: int | None, v0: float | None) -> Assignment:
     best = _assignment(cover, layerings.pop(), v0)
     while len(layerings) >= fewest:
         gain, sound = gains[len(layerings)], _is_sound(cover, best)
+        if best.count > 2 and np.isnan(best.velocity[0, 0]) and gain < _BEYOND_DOUBT * worth:
+            # A layer of slight worth is not to cost the direct wave, and with it every depth.
+            sound &= bool(np.isnan(_assignment(cover, layerings[-1], v0).velocity[0, 0]))
         plain = gain > _BEYOND_DOUBT * worth and (len(cover.time) > _FEW_PICKS or best.count == 2)
         if sound and (not traceable or (plain and best.traced)):
             break

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -44,7 +45,8 @@ class Doubts:
         severity: Severity = "warn",
     ) -> Finding:
         """A finding whose action may name its shots as {shots}."""
-        places = " and ".join(self._length(x) for x in shots)
+        named = [self._length(x) for x in shots]
+        places = " and ".join(filter(None, [", ".join(named[:-1]), *named[-1:]]))
         return Finding(
             code=code,
             severity=severity,
@@ -137,13 +139,15 @@ class Doubts:
     def about_timing(self, late: np.ndarray) -> Iterator[Finding]:
         for shot in np.unique(self.cover.shot[late != 0]):
             row = np.argmax(self.cover.shot == shot)
-            yield self._finding(
+            found = self._finding(
                 "mistimed-shot",
                 f"the direct wave shows shot {shot} to be {abs(late[row]) * 1e3:.1f} ms "
                 f"{'late' if late[row] > 0 else 'early'}, and that was allowed for",
                 "check its trigger, or shoot {shots} again",
                 [self.cover.x[self.cover.source[row]]],
             )
+            mend = {"shot": int(shot), "time_shift": -float(late[row])}
+            yield replace(found, numbers={**found.numbers, **mend})
 
     def about_cover(self) -> Iterator[Finding]:
         if self.deepest == 0 or not self.cover.straight:

@@ -58,6 +58,8 @@ def solve_statics(
     usable = np.flatnonzero(usable_picks(times, overrides)[0])
     choice = choose_picks(times.select(usable), v0, window, layers, overrides, unit)
     rows = usable[choice.rows]
+    for mend in (found.numbers for found in choice.warnings if found.code == "mistimed-shot"):
+        times = replace(times, time=times.time + mend["time_shift"] * (times.shot == mend["shot"]))
     if len(rows) < _FEWEST_PICKS:
         raise CannotAnswer(
             f"Only {len(rows)} picks come from below the weathering, too few for statics. The "

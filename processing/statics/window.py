@@ -108,7 +108,8 @@ def _patches(times: TravelTimes) -> list[np.ndarray]:
 def _refusal(result: Interpretation) -> str:
     """Why these layers can give no statics, if they cannot."""
     for finding in result.warnings:
-        if finding.code in _SPOILING:
+        one_way = finding.code == "no-reversed-cover" and result.apparent[1:].all()
+        if finding.code in _SPOILING or one_way:
             return f"No statics: {finding.message}. To settle it, {finding.action}."
     return ""
 

@@ -16,18 +16,50 @@ _MOST_SHOTS_DRAWN, _MOST_ARCS = 16, 100
 
 
 def section_figure(result: Interpretation, unit: str = "m", title: str = "") -> Figure:
-    """Three panels on one distance axis: times, residuals, and the refractors with their errors."""
+    """Three panels on one distance axis: times, residuals, and the refractors with their errors.
+
+    Picks that are not on one straight line are drawn against offset, beside a map of the depths.
+    """
     figure = Figure(figsize=(11, 8), layout="constrained")
+    figure.suptitle(title or f"Refractors by the {result.method} method", parse_math=False)
+    if not result.on_one_line:
+        _draw_area(figure, result, unit)
+        return figure
     curves, residuals, section = figure.subplots(3, 1, sharex=True, height_ratios=(4, 1, 3.5))
     metres = METRES_PER[unit]
     _draw_times(curves, residuals, result, metres)
     _draw_section(section, result, unit)
-    figure.suptitle(title or f"Refractors by the {result.method} method", parse_math=False)
     section.set_xlabel(f"Distance along the line, {unit}")
     for axes in (curves, residuals, section):
         axes.grid(color="0.92")
         axes.set_axisbelow(True)
     return figure
+
+
+def _draw_area(figure: Figure, result: Interpretation, unit: str) -> None:
+    panels = figure.subplot_mosaic("tm;tm;rm")
+    curves, residuals, plan = panels["t"], panels["r"], panels["m"]
+    metres, times = METRES_PER[unit], result.times
+    offset = times.offset / metres
+    for layer in range(result.refractors + 1):
+        rows, label = result.layer == layer, _velocity_label(result, layer, unit)
+        colour = LAYER_COLOURS[layer]
+        curves.scatter(offset[rows], times.time[rows] * 1e3, 8, colour, lw=0, label=label)
+        residuals.scatter(offset[rows], result.residual[rows] * 1e3, 6, colour, lw=0)
+    curves.scatter(offset, result.modelled * 1e3, 1, "0.25", lw=0, label="Modelled")
+    curves.set_ylabel("First break, ms")
+    curves.legend(fontsize=8)
+    residuals.set(xlabel=f"Offset, {unit}", ylabel="Residual, ms")
+    residuals.set_title(f"Misfit {result.misfit * 1e3:.2f} ms rms", loc="right", fontsize=8)
+    east, north = result.stations.position.T / metres
+    plan.plot(east, north, ".", color="0.6", ms=3, zorder=0)
+    plan.set(xlabel=f"x, {unit}", ylabel=f"y, {unit}")
+    plan.set_aspect("equal", "datalim")
+    plan.ticklabel_format(useOffset=False, style="plain")
+    if result.answered:
+        depths = plan.scatter(east, north, 30, result.stations.depth[:, -1] / metres)
+        error = np.nanmedian(result.stations.error[:, -1]) / metres
+        figure.colorbar(depths, label=f"Depth to the deepest refractor, {unit} (± {error:.1f})")
 
 
 def _draw_times(curves: Axes, residuals: Axes, result: Interpretation, metres: float) -> None:

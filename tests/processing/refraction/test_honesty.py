@@ -66,6 +66,12 @@ def test_no_direct_wave(method):
     assert interpret(times, method, v0=600).stations.depth[:, 0] == pytest.approx(8, rel=0.05)
 
 
+def test_a_velocity_function_answers_under_an_inversion():
+    times = shot(FIVE, lambda offset: np.where(offset < 20, offset / 1200, 0.03 + offset / 2500))
+    depth = interpret(times, velocity_function=[(0, 700)]).stations.depth[:, -1]
+    assert np.nanmedian(depth) == pytest.approx(0.015 / np.sqrt(700**-2 - 2500**-2), rel=0.03)
+
+
 def test_no_refractor():
     result = interpret(shot(FIVE, lambda offset: offset / 900))
     near, far = refusal(result, "no-refractor").numbers["shot_x"]
@@ -87,8 +93,9 @@ def test_a_velocity_inversion(curve):
     assert np.isnan(result.velocities).all()
 
 
-def test_a_velocity_function_converts_the_deepest_refractor():
-    result = interpret(shot(FIVE), velocity_function=[(0, 700)])
+@pytest.mark.parametrize("shots", [FIVE, (-60, -40, 160, 180)], ids=["direct wave", "none"])
+def test_a_velocity_function_converts_the_deepest_refractor(shots):
+    result = interpret(shot(shots), velocity_function=[(0, 700)])
     expected = 8 * np.sqrt(600**-2 - 2400**-2) / np.sqrt(700**-2 - 2400**-2)
     assert np.median(result.stations.depth) == pytest.approx(expected, rel=0.02)
 

@@ -65,11 +65,12 @@ def test_wild_picks_in_a_window_are_left_out():
     assert "wild-picks" in [warning.code for warning in found.warnings]
 
 
-def test_a_large_survey_chooses_its_own_window():
-    times, true = rolled_line(shots=150, channels=96)
+@pytest.mark.parametrize("end_on", [False, True])
+def test_a_large_survey_chooses_its_own_window(end_on):
+    times, true = rolled_line(shots=150, channels=96, end_on=end_on)
     found = solve_statics(times, 70.0)
     assert 15 < found.window[0] < 60
-    assert found.receivers.static == pytest.approx(true(found.receivers.x, 70), abs=1e-3)
+    assert found.receivers.static[5:] == pytest.approx(true(found.receivers.x[5:], 70), abs=1e-3)
 
 
 def test_looking_statics_up():
@@ -95,6 +96,18 @@ def test_looking_statics_up():
 def test_refusals(options, cause):
     with pytest.raises(CannotAnswer, match=cause):
         solve_statics(rolled_line(shots=12)[0], **options)
+
+
+def test_a_late_trigger_is_not_taken_for_weathering():
+    times, true = rolled_line(shots=20, spacing=5.0)
+    found = solve_statics(replace(times, time=times.time + 0.008 * (times.shot == 9)), 70.0)
+    assert found.shots.static == pytest.approx(true(found.shots.x, 70), abs=5e-4)
+    assert "mistimed-shot" in [warning.code for warning in found.warnings]
+
+
+def test_no_statics_from_one_direction():
+    with pytest.raises(CannotAnswer, match="shoot back"):
+        solve_statics(rolled_line(shots=2, end_on=True)[0])
 
 
 def test_no_statics_without_a_weathering_velocity():

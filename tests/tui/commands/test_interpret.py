@@ -92,10 +92,11 @@ def test_bad_options_name_their_cause(timebreak, picks, options, cause):
     assert cause in outcome.err
 
 
-def test_crossing_lines_apart_and_together(timebreak, data):
+def test_crossing_lines_apart_and_together(timebreak, data, tmp_path):
     picks = data / "surveys/formikoj_soda_lakes/picks.csv"
     apart, together = (
-        timebreak("interpret", picks, "--json", *more).json for more in ([], ["--together"])
+        timebreak("interpret", picks, "--json", *more).json
+        for more in ([], ["--together", "--figure", tmp_path / "map.png"])
     )
     assert (len(apart["lines"]), len(together["lines"])) == (2, 1)
     assert len(apart["stations"]) == len(together["stations"]) == 96
