@@ -14,7 +14,7 @@ from processing.picking.views import views_of
 # Chances within this share of a period belong to one candidate for the break.
 _CANDIDATE = 0.15
 _SWING = 0.35
-_OUT_OF_LINE = 0.1
+_OUT_OF_LINE, _SURE = 0.1, 0.7
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +58,10 @@ class Look:
     def in_line(self) -> Look:
         """Favour the candidates in line with the nearby traces'. A sure break stays where it is."""
         usual = running_median(self.breaks, 3)[:, None]
-        near = np.exp(-np.minimum(((self.places - usual) / self.period) ** 2, 20))
+        steps = np.abs(np.diff(self.breaks, append=self.breaks[-1]))
+        width = self.period + 3 * running_median(steps, 3)[:, None]
+        near = np.exp(-np.minimum(((self.places - usual) / width) ** 2, 20))
+        near[self.beliefs > _SURE] = 1
         chances = self.chances * (near + _OUT_OF_LINE).astype(np.float32)
         return replace(self, chances=chances / chances.sum(axis=1, keepdims=True))
 

@@ -22,9 +22,10 @@ _PHASES = {"onset": 0, "peak": 1, "trough": -1}
 _FEWEST_SAMPLES = 8
 _LEAST_BELIEF = 0.35
 """A break less likely than this to be on the right swing gets no pick."""
-_LOUD_SHOT = 100
-_CONVENTION = 0.07
+_CONVENTION = 0.06
 """The share of a period by which careful pickers differ over a clear onset."""
+_SPREAD_TO_ERROR = 1.25
+"""A normal error's standard deviation over its mean size."""
 
 
 class _Found(NamedTuple):
@@ -59,8 +60,8 @@ def pick_gather(
     automatic = np.isfinite(found.breaks)
     period = float(np.median(found.periods[automatic])) if automatic.any() else None
     times = np.where(fixed, by_hand, gather.start + gather.interval * found.breaks)
-    least = np.hypot(_CONVENTION * found.periods, 0.3)
-    errors = gather.interval * np.hypot(least, np.where(fixed, 0, 1.25 * found.spreads))
+    least = np.hypot(_CONVENTION * found.periods, 12**-0.5)
+    errors = gather.interval * np.hypot(least, np.where(fixed, 0, _SPREAD_TO_ERROR * found.spreads))
     return Picks(
         channels=gather.channels,
         times=times,
@@ -96,17 +97,13 @@ def _holds_a_shot(traces: Traces, found: _Found) -> bool:
     live = max(1, traces.samples.any(axis=1).sum())
     clear = np.isfinite(found.breaks) & (found.beliefs > 0.85) & (found.signal_to_noise > 3)
     sharp = clear & (found.signal_to_noise > 6) & (found.spreads < 0.08 * found.periods)
-    if clear.sum() >= 0.35 * live or sharp.sum() >= 0.1 * live:
+    if clear.sum() >= 0.4 * live or sharp.sum() >= 0.15 * live:
         return True
-    # Failing that, a few traces must leap out of the noise: fewer, if just after the trigger.
-    rows = np.flatnonzero(np.isfinite(found.breaks) & (found.signal_to_noise > 3))
-    heights = np.abs(traces.samples[rows]).max(axis=1)
-    noise = [traces.samples[row, : max(2, int(found.breaks[row]))].std() for row in rows]
-    leaps = heights / (np.array(noise) + 1e-30)
-    prompt = np.abs(found.breaks[rows] - traces.shot) < 3 * found.periods[rows]
-    return (leaps[clear[rows]] > _LOUD_SHOT).sum() >= 3 or (
-        leaps[prompt] > _LOUD_SHOT / 3
-    ).sum() >= 2
+    # In heavy noise only the traces nearest the shot show it, but they do so promptly.
+    loudest = np.argsort(-np.abs(traces.samples).max(axis=1))[: max(3, live // 8)]
+    delay = (found.breaks - traces.shot) / found.periods
+    prompt = (np.abs(delay) < 2.5) & (found.signal_to_noise > 6)
+    return bool(prompt[loudest].sum() >= 2)
 
 
 def _along_cable(traces: Traces, manual: np.ndarray, phase: int) -> _Found:

@@ -15,6 +15,7 @@ _WHOLE, _CLOSE = 160, 96
 _PER_PERIOD = 22
 _AHEAD = 0.58
 """The share of a close window that lies ahead of the expected break."""
+_ASTRAY = 2.5
 _COARSE = 8
 """Fewer samples than this to a period call for a closer overview."""
 _UNSETTLED, _SETTLED = 0.6, 0.8
@@ -68,7 +69,7 @@ def _along_rises(traces: Traces, look: Look, rises: np.ndarray) -> Look:
     """A long spread's breaks span too many periods for one window, so follow each trace's rise."""
     step = look.step // 3
     belief = look.beliefs.mean()
-    if not step or (look.period > 0.75 * _COARSE * look.step and belief > _UNSETTLED):
+    if not step or (look.period > 0.75 * _COARSE * look.step and belief > _SETTLED):
         return look
     closer = look_at(traces, rises - _AHEAD * _WHOLE * step, step, _WHOLE)
     no_later = np.median(closer.breaks - look.breaks) < look.period
@@ -79,7 +80,9 @@ def _along_rises(traces: Traces, look: Look, rises: np.ndarray) -> Look:
 def close_look(traces: Traces, guide: Look) -> Look:
     """Look along the guide's breaks, where weak arrivals line up, and weigh both looks."""
     step = max(1, round(guide.period / _PER_PERIOD))
-    return look_at(traces, _curve(guide) - _AHEAD * _CLOSE * step, step, _CLOSE).joined(guide)
+    return look_at(traces, _curve(guide, traces) - _AHEAD * _CLOSE * step, step, _CLOSE).joined(
+        guide
+    )
 
 
 def _look_between(traces: Traces, first: float, last: float) -> Look:
@@ -106,12 +109,19 @@ def _sure(look: Look) -> np.ndarray:
     return look.beliefs > 0.4
 
 
-def _curve(look: Look) -> np.ndarray:
+def _curve(look: Look, traces: Traces) -> np.ndarray:
     """A smooth line through the breaks that still passes near each sure one."""
     sure, rows = _sure(look), np.arange(len(look.heard))
     if not sure.any():
         return look.breaks
     breaks = np.interp(rows, rows[sure], look.breaks[sure])
+    # A lone break several periods from its neighbours' is on another wave, unless it is the apex.
+    steps = running_median(np.abs(np.diff(breaks, append=breaks[-1])), 2)
+    usual = running_median(breaks, 2)
+    astray = np.abs(breaks - usual) > _ASTRAY * (look.period + steps)
+    apex = np.ptp(traces.samples, axis=1).argmax()
+    astray[apex] &= not traces.shot - look.period < breaks[apex] < usual[apex]
+    breaks = np.where(astray, usual, breaks)
     smooth = breaks.copy()
     for _ in range(4):
         smooth[1:-1] = (smooth[:-2] + 2 * smooth[1:-1] + smooth[2:]) / 4

@@ -11,6 +11,8 @@ from processing.picking.traces import Traces, running_median
 _BLOCKS = 1024
 _LOUD, _STIRRING = 10, 5
 """The rise in power that counts for a trace's main energy, and for a weaker wave ahead of it."""
+_ABOVE = 8
+"""Noise hardly ever reaches this many times its median size."""
 
 
 class Span(NamedTuple):
@@ -49,6 +51,13 @@ def rough_span(traces: Traces) -> Span:
         np.sort(rises)[2 * len(rises) // 3], steady.min(), first + (steady.max() - first) / 8
     )
     span = latest - first + 8 * size
+    # Far out, a short head wave may stand alone in the quiet, where the AIC overlooks it.
+    motion = np.abs(traces.samples[heard])
+    some = motion[:, :: 2 * size]
+    above = (
+        motion > _ABOVE * np.partition(some, some.shape[1] // 2, axis=1)[:, [some.shape[1] // 2]]
+    )
+    rises = np.minimum(rises, np.where(above.any(axis=1), above.argmax(axis=1), np.inf))
     bridged = np.interp(np.arange(len(loud)), np.flatnonzero(heard), running_median(rises, 1))
     return Span(max(0, first - 0.25 * span), first + 1.7 * span, size * loud, bridged)
 

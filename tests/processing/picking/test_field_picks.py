@@ -1,0 +1,57 @@
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pytest
+
+from processing.picking import pick_gather
+from tests.processing.picking.cases import FITTED_AIC, decimated, published, share_within
+
+
+@cache
+def picked(data, survey):
+    """Our times and errors, and the published times."""
+    records = published(data, survey).values()
+    picks = [(pick_gather(gather), times) for gather, times in records]
+    return np.hstack([(ours.times, ours.errors, times) for ours, times in picks])
+
+
+def test_four_fifths_of_the_published_picks_are_matched_and_aic_is_beaten(data):
+    shares = {survey: share_within(*picked(data, survey)[::2]) for survey in FITTED_AIC}
+    assert np.mean(list(shares.values())) >= 0.8
+    assert [survey for survey in shares if shares[survey] <= FITTED_AIC[survey]] == []
+
+
+def test_two_stated_errors_cover_most_published_picks(data):
+    ours, errors, theirs = np.hstack([picked(data, survey) for survey in FITTED_AIC])
+    assert 0.85 <= share_within(ours, theirs, 2 * errors) <= 0.98
+
+
+def test_picks_follow_the_data_on_records_that_triggered_early(data):
+    records = published(data, "fontaines_salees", "picks_bad_trigger.csv")
+    assert len(records) == 4
+    for gather, theirs in records.values():
+        ours = pick_gather(gather).times
+        shift = np.nanmedian(ours - theirs)
+        assert 0.058 < shift < 0.072
+        assert np.nanmedian(np.abs(ours - shift - theirs)) < 0.001
+        assert share_within(ours - shift, theirs) >= 0.85
+
+
+def test_the_geophone_at_the_shot_times_it(data):
+    records = published(data, "fontaines_salees").values()
+    times = [pick_gather(g).times[g.offsets.argmin()] for g, _ in records if g.offsets.min() < 0.1]
+    assert np.mean(np.abs(times) < 0.0015) >= 0.9
+
+
+def test_the_crews_footsteps_before_the_shot_get_no_picks(data):
+    records = [gather for gather, _ in published(data, "fontaines_salees").values()]
+    noise = [replace(g, samples=g.samples[:, g.times < -0.01], start=0.0) for g in records]
+    assert sum(np.isfinite(pick_gather(gather).times).any() for gather in noise) <= 1
+
+
+@pytest.mark.parametrize("survey", FITTED_AIC)
+def test_coarser_samples_and_no_positions_give_much_the_same_picks(data, survey):
+    gather = list(published(data, survey).values())[2][0]
+    coarse = replace(decimated(gather, 0.001), source=None, receivers=None)
+    assert share_within(pick_gather(coarse).times, pick_gather(gather).times) >= 0.8
