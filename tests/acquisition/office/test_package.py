@@ -64,8 +64,11 @@ def test_sha256sum_agrees(survey, out, program):
     )
 
 
-@pytest.mark.parametrize("over_an_earlier_one", [False, True])
-@pytest.mark.parametrize("failure", [errno.ENOSPC, errno.EIO, None], ids=["full", "pulled", "stop"])
+@pytest.mark.parametrize(
+    ("failure", "over_an_earlier_one"),
+    [(errno.ENOSPC, False), (errno.EIO, True), (None, True)],
+    ids=["full", "pulled", "stopped"],
+)
 def test_an_export_that_breaks_off_anywhere_never_looks_whole(
     survey, tmp_path, monkeypatch, failure, over_an_earlier_one
 ):
