@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from processing.refraction.depths import ray_offset, strip_layers
 from processing.refraction.layers import (
     FEWEST_PICKS,
     LEAST_CONTRAST,
+    UNSHARED,
     Layering,
     earliest,
     find_layerings,
@@ -73,7 +75,8 @@ class Assignment:
 
 def assign(cover: Cover, count: int | None, v0: float | None) -> Assignment:
     """Sort picks into `count` layers, or as many as earn their place. Rays are traced on a line."""
-    layerings = find_layerings(cover, count)
+    every = find_layerings(cover, count)
+    layerings = every.copy()
     fewest = min(max(count or 1, int(cover.pinned.max()) + 1), len(layerings))
     worth = worth_a_layer(layerings[0].searched)
     gains = -np.diff([layering.cost for layering in layerings], prepend=np.inf)
@@ -83,16 +86,27 @@ def assign(cover: Cover, count: int | None, v0: float | None) -> Assignment:
         worth / 2 if traceable else worth
     ):
         layerings.pop()
-    best = _assignment(cover, layerings.pop(), v0)
+
+    @cache
+    def ground(count: int) -> Assignment:
+        return _assignment(cover, every[count - 1], v0)
+
+    slight = gains[len(layerings) - 1] < _BEYOND_DOUBT * worth
+    if slight and len(cover.time) > _FEW_PICKS and len(layerings) > max(fewest, 2):
+        # Rays that leave only noise need no further layer, and it need not be traced.
+        traced = ground(len(layerings) - 1).traced
+        if traced and traced.likeness < UNSHARED:
+            layerings.pop()
+    best = ground(layerings.pop().count)
     while len(layerings) >= fewest:
         gain, sound = gains[len(layerings)], _is_sound(cover, best)
         if best.count > 2 and np.isnan(best.velocity[0, 0]) and gain < _BEYOND_DOUBT * worth:
             # A layer of slight worth is not to cost the direct wave, and with it every depth.
-            sound &= bool(np.isnan(_assignment(cover, layerings[-1], v0).velocity[0, 0]))
+            sound &= bool(np.isnan(ground(len(layerings)).velocity[0, 0]))
         plain = gain > _BEYOND_DOUBT * worth and (len(cover.time) > _FEW_PICKS or best.count == 2)
         if sound and (not traceable or (plain and best.traced)):
             break
-        simpler = _assignment(cover, layerings.pop(), v0)
+        simpler = ground(layerings.pop().count)
         if best.traced and simpler.traced:
             gain = (simpler.traced.cost - best.traced.cost) / min(best.traced.likeness, MOST_ALIKE)
             gain *= worth / worth_a_layer(len(cover.time))

@@ -9,6 +9,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 from scipy.linalg import lapack
 
 from processing.errors import CannotAnswer
@@ -33,6 +34,12 @@ class Rule:
     def __post_init__(self) -> None:
         self._bounds = (self.spread * _STIFFEST, self.spread * _SLACKEST)
         self._local = np.ones(len(self.operator))
+        # Each row has only a few entries, which pays once the operator is large.
+        self._rows = sparse.csr_array(self.operator) if len(self.operator) > 100 else self.operator
+
+    @property
+    def precision(self) -> np.ndarray:
+        return self._rows.T @ (self.strength[:, None] * self.operator)
 
     def stiffened(self) -> Rule:
         """The same rule, held as good as exact."""
@@ -50,7 +57,7 @@ class Rule:
         if not self.adapts or not len(self.operator):
             return
         block = covariance[np.ix_(self.columns, self.columns)]
-        variance = np.maximum(((self.operator @ block) * self.operator).sum(axis=1), 0)
+        variance = np.maximum(((self._rows @ block) * self.operator).sum(axis=1), 0)
         squares = (self.operator @ model[self.columns]) ** 2
         resolved = max(len(squares) - self.strength @ variance, 1e-3)
         if locally:
@@ -85,9 +92,7 @@ def solve(
     """Solve weighted normal equations under the rules and a `broad` spread about `centre`."""
     prior = np.diag(broad**-2.0)
     for rule in rules:
-        prior[np.ix_(rule.columns, rule.columns)] += (
-            rule.operator.T * rule.strength
-        ) @ rule.operator
+        prior[np.ix_(rule.columns, rule.columns)] += rule.precision
     factor, scale, log_posterior = _cholesky(normal + prior)
     lower = lapack.dpotri(factor, lower=True)[0]
     covariance = (lower + np.tril(lower, -1).T) * np.outer(scale, scale)

@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
+from scipy import sparse
 
 from processing.refraction import fitting
 from processing.refraction.cover import MOST_ALIKE, Cover, mean_by
@@ -28,6 +29,10 @@ _MOSTLY_DIRECT = 0.7
 # The search runs on a coarse model and a sample of the shots, to keep up with the crew.
 _MOST_KNOTS, _MOST_MAP_KNOTS, _VELOCITY_KNOTS, _MOST_PICKS = 40, 64, 10, 1600
 _TRIAL_ROUNDS, _FINAL_ROUNDS = 5, 7
+# A design with more entries is kept sparse, and only its best start goes beyond the first rounds.
+_DENSE_SIZE, _FIRST_ROUNDS = 120_000, 3
+UNSHARED = 1.15
+"""Residuals of less likeness than this are noise."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +82,8 @@ def find_layerings(cover: Cover, count: int | None = None) -> list[Layering]:
     needed = max(count or 1, int(cover.pinned.max()) + 1)
     fits = [search.settle(_Fit(search, np.zeros(len(search.sample), int), 1), _TRIAL_ROUNDS)]
     while len(fits) < (count or max(MOST_LAYERS, needed)):
-        trials = [search.settle(fit, _TRIAL_ROUNDS) for fit in search.starts(fits[-1])]
+        rounds = _FIRST_ROUNDS if search.large else _TRIAL_ROUNDS
+        trials = [search.settle(fit, rounds) for fit in search.starts(fits[-1])]
         trials = [fit for fit in trials if fit.plausible] or (trials if len(fits) < needed else [])
         if not trials:
             break
@@ -87,6 +93,9 @@ def find_layerings(cover: Cover, count: int | None = None) -> list[Layering]:
         if len(fits) >= needed and (gain < 0 or not best.plausible):
             break
         fits.append(best)
+        # Residuals that neighbours do not share hold no further layer, and large searches are slow.
+        if len(fits) >= needed and search.large and best.likeness < UNSHARED:
+            break
         if len(fits) > needed and gain < worth_a_layer(len(search.sample)):
             break
     return [search.layering(fit) for fit in fits]
@@ -106,7 +115,9 @@ class _Search:
         first, last = cover.x[cover.geophones[[0, -1]]]
         inner = np.linspace(first, last, _VELOCITY_KNOTS)
         self.cells = _Cells(cover, inner if cover.straight and np.ptp(inner) > 0 else None)
-        self.designs = self._designs(self.cover)
+        direct, head = self._designs(self.cover)
+        self.large = head.size > _DENSE_SIZE
+        self.designs = direct, sparse.csr_array(head) if self.large else head
 
     def _designs(self, cover: Cover) -> tuple[np.ndarray, np.ndarray]:
         shares = self.cells.shares(cover)
@@ -197,9 +208,12 @@ class _Fit:
         own = self.layer == layer
         root = np.sqrt(self.weight[own]) / self.noise
         design = self.search.designs[layer > 0][own] * root[:, None]
+        design = design.tocsr() if sparse.issparse(design) else design
         rules, broad = self.priors[layer]
         right = design.T @ (self.search.cover.time[own] * root)
-        solution = fitting.solve(design.T @ design, right, rules, broad)
+        normal = design.T @ design
+        normal = normal.toarray() if sparse.issparse(normal) else normal
+        solution = fitting.solve(normal, right, rules, broad)
         for rule in rules:
             rule.adapt(solution.model, solution.covariance, locally=False)
         return solution
@@ -216,7 +230,7 @@ class _Fit:
         if self.count < 3 or nearest.sum() <= (self.layer == 0).sum():
             return False
         cells = self.search.cells.count
-        run = self.search.designs[1][nearest, :cells] @ self.models[1][:cells]
+        run = self.search.designs[1][nearest][:, :cells] @ self.models[1][:cells]
         return bool(np.median(run / cover.time[nearest]) > _MOSTLY_DIRECT)
 
     @property

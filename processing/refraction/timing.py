@@ -37,14 +37,17 @@ def _lateness(cover: Cover, assignment: Assignment) -> np.ndarray:
         rows = direct[cover.shot[direct] == shot]
         rows = rows[np.argsort(cover.slant[rows])][: max(_FEWEST_DIRECT, 2 * len(rows) // 3)]
         if len(rows) >= _FEWEST_DIRECT and np.ptp(cover.slant[rows]) > cover.spacing / 2:
-            line, covariance = np.polyfit(cover.slant[rows], cover.time[rows], 1, cov="unscaled")
-            scatter = np.std(cover.time[rows] - np.polyval(line, cover.slant[rows]))
-            found[shot] = line[1], max(scatter, assignment.noise) * np.sqrt(covariance[1, 1])
+            x, time = cover.slant[rows], cover.time[rows]
+            dx, dt = x - x.mean(), time - time.mean()
+            slope = dx @ dt / (dx @ dx)
+            scatter = max(float(np.std(dt - slope * dx)), assignment.noise)
+            error = scatter * np.sqrt(x @ x / len(x) / (dx @ dx))
+            found[shot] = time.mean() - slope * x.mean(), error
     if len(found) < _FEWEST_SHOTS:
         return late
-    intercept, error = np.transpose(list(found.values()))
+    intercept, errors = np.transpose(list(found.values()))
     intercept -= np.median(intercept)
-    limit = _SIGNIFICANT * np.maximum(error, robust_spread(intercept))
+    limit = _SIGNIFICANT * np.maximum(errors, robust_spread(intercept))
     for shot, miss, allowed in zip(found, intercept, limit, strict=True):
         late[cover.shot == shot] = miss if abs(miss) > allowed else 0
     return late

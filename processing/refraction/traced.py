@@ -137,7 +137,7 @@ class _Fit:
         self.likeness = self.cover.likeness(residual)
         root = np.sqrt(fitting.trust(residual / self.noise) / self._discount) / self.noise
         design = self.rays.derivatives(self._layer(self.rays))
-        design = design * (root * np.sqrt(self.cover.weight))[:, None]
+        design.data *= np.repeat(root * np.sqrt(self.cover.weight), np.diff(design.indptr))
         normal = np.pad((design.T @ design).toarray(), (0, len(self.follows)))
         right = np.pad(design.T @ (residual * root), (0, len(self.follows)))
         return normal, right + normal @ self.model
