@@ -89,7 +89,9 @@ def _swaps(reading: ShotReading, match: np.ndarray) -> list[int]:
     backwards &= np.abs(next_ - here) > reading.picks.errors[reading.order] / 2
     likely = left < np.where(backwards, _WITNESSED_LEAVES, _SWAP_LEAVES)
     likely &= swapped_match > np.fmax(_SWAP_MENDS * around, _LEAST_MATCH)
-    likely &= np.isfinite(match) & (np.isfinite(beside(match, -1, 1)).sum(axis=1) > 0)
+    # All three links must be there, except at the ends of the spread.
+    linked = np.isfinite(np.r_[0, match[:-1], 0, 0])
+    likely &= np.isfinite(match) & linked[:-2] & linked[2:]
     swaps: list[int] = []
     for first in sorted(np.flatnonzero(likely).tolist(), key=lambda row: left[row]):
         if left[first] > _BROADSIDE_LEAVES and _is_broadside(reading, first):
@@ -116,6 +118,9 @@ def _reversed_runs(
             votes = cuts[first] + cuts[last] - (2 * over[first] if size == 1 else 0)
             inner = [cuts[edge] for edge in (first, last) if 0 < edge < count]
             clear = size <= _SHORT_RUN or max(inner, default=0) < -_CLEARLY
+            # A long run is no account of a cut that has another just beyond it.
+            beyond = np.r_[cuts[max(0, first - _SHORT_RUN) : first], cuts[last + 1 :][:_SHORT_RUN]]
+            clear &= size <= _SHORT_RUN or not (beyond < 0).any()
             # The votes of a missing link are none, so it takes the shortest run to explain one.
             if votes < -needed[first:last].max() and clear and 2 * size <= count:
                 trials.append((votes + 0.05 * min(size, _SHORT_RUN + 1), first, last))

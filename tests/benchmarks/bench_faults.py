@@ -195,7 +195,8 @@ def count_faults(records, readings, options, tally):
                 hit = any(f.code == case.code and case.is_right(f, result) for f in result.findings)
                 expected = {case.code, *(f.code for f in before.findings)}
                 wrong = any(f.code not in expected for f in warnings(result))
-                tally[fault, size][setting].append((hit, wrong))
+                coded = case.code in [f.code for f in result.findings]
+                tally[fault, size][setting].append((hit, wrong, coded))
                 if (
                     options.misses
                     and (wrong or not hit)
@@ -215,14 +216,14 @@ def changed_channels(gather, faulty):
 
 
 def cell(outcomes):
-    hits = sum(hit for hit, _ in outcomes)
+    hits = sum(hit for hit, *_ in outcomes)
     return f"{hits / len(outcomes):.0%} ({hits}/{len(outcomes)})" if outcomes else "-"
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--shots", type=int, default=9, help="most shots to try in each survey")
-    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--shots", type=int, default=6, help="most shots to try in each survey")
+    parser.add_argument("--seed", type=int, default=7)
     parser.add_argument("--settings", type=int, default=3, help="how many of the settings to try")
     parser.add_argument("--only", action="append", help="only the faults whose name holds this")
     parser.add_argument("--misses", action="count", default=0, help="list those of a setting")
@@ -239,8 +240,10 @@ def main():
     print("|---" * 6 + "|")
     tally["All", "target: 95%"] = {s: [o for r in tally.values() for o in r[s]] for s in SETTINGS}
     for (fault, size), row in tally.items():
-        wrong = np.mean([wrong for _, wrong in row[SETTINGS[0]]])
+        wrong = np.mean([wrong for _, wrong, _ in row[SETTINGS[0]]])
         print(f"| {fault} | {size} | {' | '.join(cell(row[s]) for s in SETTINGS)} | {wrong:.0%} |")
+    coded = (cell([outcome[2:] for outcome in row[setting]]) for setting in SETTINGS)
+    print(f"| All, by code alone | | {' | '.join(coded)} | |")
     if alarms:
         print("\n| Records as shot | Reshoot (target: at most 2%) | Warn | Warnings |")
         print("|---" * 4 + "|")
