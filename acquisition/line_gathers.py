@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from acquisition.errors import SurveyError
-from acquisition.review import Review, named_lines
+from acquisition.review import Review, Shifts, named_lines
 from acquisition.shot import Shot
 from acquisition.survey import Survey
 from drivers.errors import DriverError
@@ -76,10 +76,9 @@ def line_gathers(
     review.refresh()
     name, laid = _laid_line(survey, line, shots)
     channels = {n: laid.channel[laid.shot == n] for n in np.unique(laid.shot).tolist()}
-    picks = review.travel_times(shifts="proposed" if mend else "applied")
-    picks = picks.select(np.isin(_trace_keys(picks), _trace_keys(laid)))
-    trusted = first_break_curve(picks) is not None
-    mends = _proposed(survey, review, list(channels)) if mend and trusted else _Mends()
+    picks = _first_breaks(review, laid, "proposed") if mend else None
+    if picks is None or (mends := _proposed(survey, review, list(channels))) is None:
+        picks, mends = _first_breaks(review, laid, "applied"), _Mends()
     gathers, unreadable = [], []
     for number in (number for number in channels if number not in mends.faulted):
         try:
@@ -108,10 +107,16 @@ def line_gathers(
     return LineGathers(
         name=name,
         gathers=gathers,
-        first_breaks=replace(picks, time=picks.time - mends.common) if trusted else None,
+        first_breaks=None if picks is None else replace(picks, time=picks.time - mends.common),
         mended=bool(mends.faulted or mends.shifts or mends.flips),
         notes=tuple(notes),
     )
+
+
+def _first_breaks(review: Review, laid: TravelTimes, shifts: Shifts) -> TravelTimes | None:
+    picks = review.travel_times(shifts=shifts)
+    picks = picks.select(np.isin(_trace_keys(picks), _trace_keys(laid)))
+    return picks if first_break_curve(picks) else None
 
 
 def _laid_line(
@@ -139,10 +144,10 @@ class _Mends:
     flips: dict[int, list[int]] = field(default_factory=dict)
 
 
-def _proposed(survey: Survey, review: Review, numbers: Sequence[int]) -> _Mends:
+def _proposed(survey: Survey, review: Review, numbers: Sequence[int]) -> _Mends | None:
     faulted = sorted(review.left_out().keys() & numbers)
     if len(faulted) > _MOST_FAULTED * len(numbers):
-        return _Mends()
+        return None
     shots = [survey.shot(number) for number in numbers if number not in faulted]
     pending = review.pending_shifts()
     further = {

@@ -10,9 +10,6 @@ from processing.refraction import Interpretation
 from processing.traveltimes import TravelTimes
 from processing.units import METRES_PER
 
-# The nearest picks are those within this multiple of the least offset.
-_NEAREST = 1.25
-
 
 def line_layers(
     survey: Survey, name: str, picks: TravelTimes, v0: float | None = None
@@ -23,7 +20,7 @@ def line_layers(
     if np.isfinite(solution.velocities[0]) or not len(away):
         return solution, []
     # The direct wave came later than these head waves, so it is no faster than this.
-    nearest = away.select(away.offset <= _NEAREST * away.offset.min())
+    nearest = away.select(np.argsort(away.offset)[: max(5, len(np.unique(away.shot)))])
     limit = float(np.median(nearest.offset / nearest.time))
     note = (
         f"Line {name} shows no direct wave. Its top layer is taken at "

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from dataclasses import replace
 
 import numpy as np
@@ -29,13 +30,14 @@ def stack_survey(
     """
     settings = settings or StackSettings()
     mended = line_gathers(survey, review, line)
-    stack = _stack(survey, mended, settings)
     if not mended.mended:
-        return stack
+        return _stack(survey, mended, settings)
     # The checks judge by first breaks alone, which may be poor on a reflection line.
     logged = line_gathers(survey, review, line, mend=False)
-    if coherence_as_in(stack, mended.gathers) > _GAIN * coherence_as_in(stack, logged.gathers):
-        return stack
+    with contextlib.suppress(CannotAnswer):
+        stack = _stack(survey, mended, settings)
+        if coherence_as_in(stack, mended.gathers) > _GAIN * coherence_as_in(stack, logged.gathers):
+            return stack
     note = "What 'timebreak check' proposes does not sharpen the stack: the shots are as logged."
     return _stack(survey, replace(logged, notes=(*logged.notes, note)), settings)
 

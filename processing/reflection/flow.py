@@ -53,6 +53,7 @@ _AGC_PERIODS = 12
 _AGC_FLOOR = 0.5
 # Below this, coherence is that of noise and says nothing about the statics.
 _LEAST_COHERENCE = 0.08
+_BEYOND_CHANCE = 0.25
 _FEWEST_FOLD = 3
 _MOST_SAMPLES = 100_000
 
@@ -111,6 +112,9 @@ class _Flow:
         self.period = period_of(self.band)
         self.times = analysis_times(self.raw, self.period)
         cleaned = self._clean(self._fan(filtered(self.raw, self.band)))
+        if self._reflects_before_the_picks(cleaned):
+            self.curve = None
+            self.notes.append("No first-break mute: a reflection arrives ahead of the picks.")
         traces = self._field_statics(self._mute_top(cleaned, self.period))
         analysis = self._analyse(traces)
         if (residual := self._residual_statics(traces, analysis)) is not None:
@@ -201,6 +205,14 @@ class _Flow:
         if self.settings.noise_cone:
             traces = mute(traces, traces.offset / self.settings.noise_cone, endless, period / 2)
         return traces
+
+    def _reflects_before_the_picks(self, traces: Traces) -> bool:
+        """Then they lie on some later wave, and a mute would take the reflection."""
+        if self.curve is None or np.median(self.midpoints.fold) < 2 * _FEWEST_FOLD:
+            return False
+        begin = self.curve.at(traces.offset) - self.period
+        early = mute(traces, begin, np.full(len(traces), np.inf), self.period / 2)
+        return (self._coherence(self._flat(early, self.velocity), traces) or 0) > _BEYOND_CHANCE
 
     def _mute_top(self, traces: Traces, period: float, spare: np.ndarray | bool = False) -> Traces:
         if self.curve is None or not self.settings.mute_first_breaks:

@@ -85,10 +85,14 @@ def first_break_curve(times: TravelTimes | None) -> FirstBreakCurve | None:
     (near, far), (near_rise, far_rise) = np.diff(offset[[0, 3, -1]]), np.diff(time[[0, 3, -1]])
     if min(near, far, near_rise) <= 0 or far_rise / far > _STEEPENING * near_rise / near:
         return None
-    # Mean slowness never rises with offset, so picks that jump to a later wave are cut back.
-    away = (offset > 0) & (time > 0)
-    slowness = np.minimum.accumulate(time[away] / offset[away])
-    return FirstBreakCurve(np.append(0, offset[away]), np.append(0, slowness * offset[away]))
+    if time[-1] * _FASTEST < offset[-1]:
+        return None
+    # First breaks are steepest near the shot, so picks that jump to a later wave are cut back.
+    offset, time = np.append(0, offset), np.append(0, np.maximum(time, 0))
+    steepest = max(near_rise / near, time[4] / offset[4])
+    rises = np.minimum(np.diff(time), _STEEPENING * steepest * np.diff(offset))
+    rises[0] = time[1]
+    return FirstBreakCurve(offset, np.append(0, np.cumsum(rises)))
 
 
 def along_line(

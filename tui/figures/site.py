@@ -32,7 +32,7 @@ def site_figure(site: SiteMap, unit: str = "m", title: str = "Site map") -> Figu
         f"Blank beyond {length_text(site.reach, unit, 0)} of a station with a depth.",
         parse_math=False,
     )
-    footnote = "\n".join(fill(printable(note), 170) for note in site.notes[:_MOST_NOTES])
+    footnote = "\n".join(fill(printable(note), 130) for note in site.notes[:_MOST_NOTES])
     figure.supxlabel(footnote, fontsize="small", parse_math=False)
     return figure
 

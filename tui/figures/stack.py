@@ -53,7 +53,7 @@ def stack_figure(stack: Stack, unit: str = "m", title: str = "Brute stack") -> F
     panels["legend"].legend(handles=handles, loc="center", fontsize="small", frameon=False)
     if stack.doubts:
         place = panels["section"].transAxes
-        warning = fill(" ".join(stack.doubts), 110)
+        warning = fill(" ".join(stack.doubts), 95)
         figure.text(0.01, 0.015, warning, transform=place, color="darkred", backgroundcolor="white")
     return figure
 

@@ -136,6 +136,13 @@ def test_each_mute_removes_its_wave(wave, change):
     assert after < 0.35 * before
 
 
+def test_picks_on_ground_roll_do_not_mute_the_reflection():
+    gathers = ricker_line(linear=[(0, 300, 25, 5)])
+    stack = brute_stack(gathers, GIVEN, first_breaks=breaks(lambda x: x / 300))
+    assert not stack.settings.mute_first_breaks
+    assert stack.coherence["moveout"] > 0.6
+
+
 def test_dead_unplaced_and_resampled_traces_do_no_harm():
     gathers = ricker_line()
     gathers[3].samples[2] = 0
@@ -185,6 +192,9 @@ def test_the_fk_filter_keeps_fast_waves_and_rejects_slow_ones():
 
 def test_picks_on_a_reflection_are_not_taken_for_first_breaks():
     assert first_break_curve(breaks(lambda x: np.hypot(0.08, x / 1500))) is None
+    assert first_break_curve(breaks(lambda x: x / 13000)) is None
+    early = first_break_curve(breaks(lambda x: x / 1500 - 0.006))
+    assert early.far_slowness == pytest.approx(1 / 1500)
     curve = first_break_curve(breaks(lambda x: 0.02 + x / 4000))
     assert curve.at(np.array([45.0, 200.0])) == pytest.approx([0.03125, 0.07])
     assert curve.allows(0.04, 900) and not curve.allows(0.16, 600)
