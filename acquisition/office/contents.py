@@ -18,7 +18,7 @@ from acquisition.office.manifest import Progress
 from acquisition.office.outputs import Output
 from acquisition.review import Review, named_lines
 from acquisition.shot import Shot
-from acquisition.site import site_map
+from acquisition.site.mapping import site_map
 from acquisition.survey import Survey
 from acquisition.tables.sps import SPS_KEY, Sps
 from acquisition.tables.text import listed

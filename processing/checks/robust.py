@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-# Turns a median absolute deviation into a standard deviation.
-MAD_TO_SIGMA = 1.4826
+from processing.constants import MAD_TO_SIGMA
 
 
 def median(values: np.ndarray) -> float:

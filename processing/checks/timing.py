@@ -11,10 +11,11 @@ from processing.checks.curve import Curve
 from processing.checks.entry import Entry
 from processing.checks.origin import UNKNOWN, air_origins, is_possible
 from processing.checks.reciprocity import Ties, tie
-from processing.checks.robust import MAD_TO_SIGMA, row_medians
+from processing.checks.robust import row_medians
 from processing.checks.shifts import Evidence, solve_shifts
 from processing.checks.tolerances import Tolerances
 from processing.checks.wording import ms
+from processing.constants import MAD_TO_SIGMA
 from processing.findings import Correction, Finding
 
 # One shot's picks share their errors, so all its pairs count as no more than this many.

@@ -13,8 +13,7 @@ from typing import Any
 import numpy as np
 
 TRACE_BLOCK = 4
-SAMPLE_BLOCK = 32
-"""A window's traces and samples must be multiples of these."""
+"""A window's traces must be a multiple of this, and its samples of 32."""
 
 
 class Network:

@@ -6,11 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from processing.constants import SOUND_SPEED
 from processing.gather import Gather
 from processing.picking.crosstalk import without_crosstalk
 from processing.picking.hum import without_hum
-
-_SOUND_SPEED = 340.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +37,7 @@ class Traces:
         if offsets is None or not (offsets > 0).any():
             offsets = np.full(len(samples), np.nan)
         sound = (
-            shot + np.where(np.isfinite(offsets), offsets, np.nan) / _SOUND_SPEED / gather.interval
+            shot + np.where(np.isfinite(offsets), offsets, np.nan) / SOUND_SPEED / gather.interval
         )
         samples = without_hum(samples, gather.interval, shot)
         return cls(without_crosstalk(samples, gather.interval, shot), shot, sound)

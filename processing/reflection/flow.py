@@ -7,12 +7,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from processing.constants import SOUND_SPEED
 from processing.errors import CannotAnswer
 from processing.gather import Gather
 from processing.reflection.doubts import doubts_about
 from processing.reflection.filters import Band, agc, fan_filter
 from processing.reflection.moveout import (
-    SOUND_SPEED,
     VelocityFunction,
     coherence,
     correct_moveout,

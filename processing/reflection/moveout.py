@@ -10,7 +10,6 @@ from scipy.ndimage import gaussian_filter
 from processing.errors import CannotAnswer
 from processing.reflection.traces import Traces, summing
 
-SOUND_SPEED = 340.0
 # Traces are worked on in blocks of about this many samples, which stay in the processor's cache.
 _BLOCK = 100_000
 

@@ -12,6 +12,7 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import lapack
 
+from processing.constants import MAD_TO_SIGMA
 from processing.errors import CannotAnswer
 
 # Picks are weighed as if their errors followed Student's t, so a wild one loses its say.
@@ -143,7 +144,7 @@ def least_noise(time: np.ndarray) -> float:
 
 def robust_spread(values: np.ndarray) -> float:
     """The standard deviation about zero that the median size of the values implies."""
-    return 1.4826 * float(np.median(np.abs(values))) if len(values) else 0.0
+    return MAD_TO_SIGMA * float(np.median(np.abs(values))) if len(values) else 0.0
 
 
 def slopes(x: np.ndarray) -> np.ndarray:

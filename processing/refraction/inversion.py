@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from processing.constants import MAD_TO_SIGMA
 from processing.refraction.assignment import Assignment
 from processing.refraction.cover import Cover
 
@@ -47,7 +48,8 @@ def _jitter(cover: Cover, branches: list[np.ndarray]) -> float:
     """The error of one pick, from how each strays from the line between its neighbours."""
     strays = np.concatenate([np.diff(cover.time[rows], 2) for rows in branches])
     return max(
-        1.4826 * float(np.median(np.abs(strays))) / np.sqrt(6), 1e-3 * float(np.median(cover.time))
+        MAD_TO_SIGMA * float(np.median(np.abs(strays))) / np.sqrt(6),
+        1e-3 * float(np.median(cover.time)),
     )
 
 

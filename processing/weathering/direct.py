@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from processing.constants import MAD_TO_SIGMA
 from processing.weathering.depth import TIME_ERROR, Estimate
 from processing.weathering.grid import Grid
 
@@ -92,7 +93,7 @@ def direct_v0(branches: list[Branch], grid: Grid) -> Estimate | None:
             return None
     slowness = np.array([branch.slowness for branch in sure])
     middle = float(np.median(slowness))
-    spread = 1.48 * float(np.median(np.abs(slowness - middle)))
+    spread = MAD_TO_SIGMA * float(np.median(np.abs(slowness - middle)))
     noise = float(np.median([branch.error for branch in sure])) / math.sqrt(len(sure))
     share = max(spread / middle, noise / middle, least)
     return Estimate(1 / middle, share / middle, sum(len(branch.geophones) for branch in sure))

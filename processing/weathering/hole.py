@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from processing.constants import MAD_TO_SIGMA
 from processing.weathering.depth import LEAST_CONTRAST, Estimate
 from processing.weathering.hole_fit import BEST_TIMING, HoleTimes, LayerFit
 
@@ -112,7 +113,7 @@ def interpret_hole(
     while True:
         fit = data.select(used).best_fit(layers)
         miss = np.abs(data.modelled(fit.model) - times) * used
-        wild = max(_WILD, 5 * 1.48 * float(np.median(miss[used])))
+        wild = max(_WILD, 5 * MAD_TO_SIGMA * float(np.median(miss[used])))
         spare = len(np.unique(depths[used])) > 2 * fit.layers + 2 and used.mean() > 0.85
         if miss.max() <= wild or not spare:
             return _answers(data, used, fit)

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from processing.constants import MAD_TO_SIGMA
 from processing.errors import CannotAnswer
 from processing.findings import Finding
 from processing.traveltimes import TravelTimes
@@ -131,7 +132,7 @@ class _Work:
         if self.pairs:
             values, errors, picks = np.array([pair.velocity for pair in self.pairs]).T
             middle = float(np.median(values))
-            spread = 1.48 * float(np.median(np.abs(values - middle)))
+            spread = MAD_TO_SIGMA * float(np.median(np.abs(values - middle)))
             error = max(spread, float(np.median(errors)) / math.sqrt(len(values)))
             return Estimate(middle, error, int(picks.sum())), "reversed first breaks"
         slopes: list[float] = []

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from processing.constants import MAD_TO_SIGMA
 from processing.weathering.depth import TIME_ERROR
 
 
@@ -20,7 +21,7 @@ class Line(NamedTuple):
 
 def robust_spread(values: np.ndarray) -> float:
     """The standard deviation that the median deviation implies, and at least `TIME_ERROR`."""
-    return max(1.48 * float(np.median(np.abs(values - np.median(values)))), TIME_ERROR)
+    return max(MAD_TO_SIGMA * float(np.median(np.abs(values - np.median(values)))), TIME_ERROR)
 
 
 def robust_line(x: np.ndarray, times: np.ndarray) -> Line | None:

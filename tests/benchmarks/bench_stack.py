@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from acquisition import Review, Survey
-from acquisition.stacking import stack_survey
+from acquisition.reflection.stacking import stack_survey
 from processing.reflection import StackSettings
 from tests.processing.reflection.thesis_line import (
     WAVES,

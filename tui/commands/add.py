@@ -9,9 +9,14 @@ from acquisition import Review, Shot, Survey, SurveyError
 from acquisition.assignment import UNDECIDED, take_next
 from acquisition.plan import load_plan
 from acquisition.tables import fill_elevations
-from tui.options import NEEDS_ATTENTION, JsonOption, SurveyArgument, UnitsOption, chosen_units
-from tui.output import complain, counted, say, say_json
-from tui.record_options import (
+from tui.options.common import (
+    NEEDS_ATTENTION,
+    JsonOption,
+    SurveyArgument,
+    UnitsOption,
+    chosen_units,
+)
+from tui.options.records import (
     DelaySignOption,
     GeometryOption,
     IntervalOption,
@@ -19,8 +24,9 @@ from tui.record_options import (
     place_shots,
     take_files,
 )
-from tui.spread_options import FirstGeophoneOption, ShotsOption, SpacingOption, chosen_spread
-from tui.verdicts import HOW_TO_GIVE_POSITIONS, logged_text, undecided_text
+from tui.options.spread import FirstGeophoneOption, ShotsOption, SpacingOption, chosen_spread
+from tui.output import complain, counted, say, say_json
+from tui.text.verdicts import HOW_TO_GIVE_POSITIONS, logged_text, undecided_text
 
 
 def command(

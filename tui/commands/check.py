@@ -8,10 +8,8 @@ import typer
 from acquisition import Review, Shot, Survey, SurveyError
 from acquisition.disk import safe_name
 from processing.checks import ShotCheck
-from tui.options import NEEDS_ATTENTION, JsonOption, UnitsOption, chosen_units
-from tui.output import complain, counted, say, say_json
-from tui.progress import progress
-from tui.record_options import (
+from tui.options.common import NEEDS_ATTENTION, JsonOption, UnitsOption, chosen_units
+from tui.options.records import (
     DelaySignOption,
     GeometryOption,
     IntervalOption,
@@ -19,8 +17,10 @@ from tui.record_options import (
     place_shots,
     take_files,
 )
-from tui.spread_options import FirstGeophoneOption, ShotsOption, SpacingOption, chosen_spread
-from tui.verdicts import (
+from tui.options.spread import FirstGeophoneOption, ShotsOption, SpacingOption, chosen_spread
+from tui.output import complain, counted, say, say_json
+from tui.progress import progress
+from tui.text.verdicts import (
     HOW_TO_GIVE_POSITIONS,
     finding_text,
     needs_repeating,

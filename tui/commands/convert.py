@@ -12,11 +12,11 @@ from typing import Annotated
 import typer
 
 import drivers
-from tui.options import NEEDS_ATTENTION, JsonOption
+from tui.options.common import NEEDS_ATTENTION, JsonOption
+from tui.options.records import DelaySignOption, IntervalOption, chosen_overrides
 from tui.output import counted, say, say_json
 from tui.progress import progress
 from tui.record_files import RecordFiles
-from tui.record_options import DelaySignOption, IntervalOption, chosen_overrides
 
 
 class Format(StrEnum):

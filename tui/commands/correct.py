@@ -6,7 +6,7 @@ import typer
 
 from acquisition import Review, Survey, apply_correction
 from acquisition.corrections import correctable
-from tui.options import JsonOption, SurveyArgument
+from tui.options.common import JsonOption, SurveyArgument
 from tui.output import counted, say, say_json
 from tui.progress import progress
 from tui.typed import typed_shots

@@ -14,10 +14,10 @@ from acquisition.connection import Connection
 from acquisition.plan import save_plan
 from acquisition.readiness import readiness
 from acquisition.session import Session, SessionEvent
-from tui.commentary import Commentary
 from tui.demo_crew import GROUND, DemoCrew, demo_plan
 from tui.output import in_terminal, say
-from tui.verdicts import reciprocal_summary, summary
+from tui.text.commentary import Commentary
+from tui.text.verdicts import reciprocal_summary, summary
 
 _WALK_SECONDS = 4.0
 _BAUD = 921_600

@@ -10,9 +10,9 @@ from acquisition.assignment import assign
 from acquisition.plan import load_plan
 from acquisition.shot import AUTOMATIC
 from acquisition.tables import fill_elevations
-from tui.options import SurveyArgument, UnitsOption, chosen_units
+from tui.options.common import SurveyArgument, UnitsOption, chosen_units
+from tui.options.records import DelaySignOption, IntervalOption, chosen_overrides
 from tui.output import say
-from tui.record_options import DelaySignOption, IntervalOption, chosen_overrides
 from tui.typed import typed_number, typed_point, typed_shots
 
 

@@ -12,7 +12,13 @@ import typer
 
 from acquisition import Survey, SurveyError
 from acquisition.office import PARTS, export_package
-from tui.options import NEEDS_ATTENTION, JsonOption, SurveyArgument, UnitsOption, chosen_units
+from tui.options.common import (
+    NEEDS_ATTENTION,
+    JsonOption,
+    SurveyArgument,
+    UnitsOption,
+    chosen_units,
+)
 from tui.output import counted, say, say_json
 from tui.progress import progress
 from tui.report import report_part

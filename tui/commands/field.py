@@ -4,7 +4,8 @@ from acquisition import Review, Survey, SurveyError
 from acquisition.connection import Connection
 from acquisition.settings import change_setting
 from drivers.links import LineSettings
-from tui.link_options import (
+from tui.options.common import SurveyArgument, UnitsOption
+from tui.options.links import (
     BaudOption,
     GpsBaudOption,
     GpsOption,
@@ -13,9 +14,8 @@ from tui.link_options import (
     ProtocolOption,
     WatchOption,
 )
-from tui.options import SurveyArgument, UnitsOption
+from tui.options.records import DelaySignOption, IntervalOption, chosen_overrides
 from tui.output import counted, in_terminal, say
-from tui.record_options import DelaySignOption, IntervalOption, chosen_overrides
 
 
 def command(

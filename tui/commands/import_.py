@@ -18,9 +18,9 @@ from acquisition.tables import (
     read_sps,
 )
 from acquisition.tables.placing import keep_sps
-from tui.options import SurveyArgument, UnitsOption, chosen_units
+from tui.options.common import SurveyArgument, UnitsOption, chosen_units
+from tui.options.spread import FirstGeophoneOption, ShotsOption, SpacingOption, chosen_spread
 from tui.output import complain, counted, say
-from tui.spread_options import FirstGeophoneOption, ShotsOption, SpacingOption, chosen_spread
 
 
 def command(

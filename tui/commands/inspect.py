@@ -12,10 +12,10 @@ import typer
 
 from drivers import Position, Record, Trace
 from tui.cli import CANNOT_RUN
-from tui.options import NEEDS_ATTENTION, JsonOption, Units, UnitsOption, chosen_units
+from tui.options.common import NEEDS_ATTENTION, JsonOption, Units, UnitsOption, chosen_units
+from tui.options.records import DelaySignOption, IntervalOption, chosen_overrides
 from tui.output import counted, say, say_json, say_table
 from tui.record_files import RecordFiles
-from tui.record_options import DelaySignOption, IntervalOption, chosen_overrides
 
 _SHOWN_BYTES = 24
 

@@ -14,7 +14,8 @@ from acquisition.tables import read_boreholes
 from processing.findings import Finding
 from processing.refraction import UNUSED, Interpretation, Override, Probe, depth_probe
 from processing.traveltimes import TravelTimes
-from tui.interpretation_input import (
+from tui.options.common import NEEDS_ATTENTION, FigureOption, JsonOption, UnitsOption
+from tui.options.picks import (
     LineOption,
     PickedLines,
     PicksArgument,
@@ -22,10 +23,9 @@ from tui.interpretation_input import (
     V0Option,
     picked_lines,
 )
-from tui.interpretation_json import line_record, station_records, warning_records
-from tui.interpretation_output import interpretation_lines, warning_lines
-from tui.options import NEEDS_ATTENTION, FigureOption, JsonOption, UnitsOption
 from tui.output import complain, say, say_json
+from tui.text.interpretation import interpretation_lines, warning_lines
+from tui.text.interpretation_json import line_record, station_records, warning_records
 from tui.typed import typed_number
 
 Answers = dict[str, tuple[Interpretation, Probe | None]]

@@ -13,8 +13,14 @@ from acquisition import Survey
 from acquisition.connection import Connection
 from acquisition.session import Session
 from drivers.links import LineSettings
-from tui.commentary import Commentary
-from tui.link_options import (
+from tui.options.common import (
+    NEEDS_ATTENTION,
+    JsonOption,
+    SurveyArgument,
+    UnitsOption,
+    chosen_units,
+)
+from tui.options.links import (
     BaudOption,
     Flow,
     GpsBaudOption,
@@ -25,15 +31,15 @@ from tui.link_options import (
     ProtocolOption,
     WatchOption,
 )
-from tui.options import NEEDS_ATTENTION, JsonOption, SurveyArgument, UnitsOption, chosen_units
-from tui.record_options import (
+from tui.options.records import (
     DelaySignOption,
     GeometryOption,
     IntervalOption,
     chosen_overrides,
     place_shots,
 )
-from tui.spread_options import FirstGeophoneOption, ShotsOption, SpacingOption, chosen_spread
+from tui.options.spread import FirstGeophoneOption, ShotsOption, SpacingOption, chosen_spread
+from tui.text.commentary import Commentary
 
 
 def command(

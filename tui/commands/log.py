@@ -6,9 +6,9 @@ import typer
 
 from acquisition import Shot, Survey
 from acquisition.plan import load_plan
-from tui.observers_log import edits_table, local, log_table, time_text
-from tui.options import JsonOption, SurveyArgument, Units, UnitsOption, chosen_units
+from tui.options.common import JsonOption, SurveyArgument, Units, UnitsOption, chosen_units
 from tui.output import say, say_json, say_table
+from tui.text.observers_log import edits_table, local, log_table, time_text
 
 
 def command(

@@ -6,15 +6,15 @@ from typing import Annotated
 import typer
 
 from acquisition import Review, Survey
-from acquisition.site import site_map
-from acquisition.site_grids import grid_files
+from acquisition.site.grids import grid_files
+from acquisition.site.mapping import site_map
 from tui.figures.saving import save_figure
 from tui.figures.site import site_figure
-from tui.options import JsonOption, SurveyArgument, UnitsOption, chosen_units
+from tui.options.common import JsonOption, SurveyArgument, UnitsOption, chosen_units
+from tui.options.site import FigureFileOption, TopVelocityOption, scaled, usual_figure
 from tui.output import printable, say, say_json
 from tui.progress import progress
-from tui.site_options import FigureFileOption, TopVelocityOption, scaled, usual_figure
-from tui.site_output import site_document, site_lines
+from tui.text.site import site_document, site_lines
 
 
 def command(

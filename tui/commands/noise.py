@@ -5,14 +5,14 @@ from typing import Annotated
 import typer
 
 from acquisition import Review, Survey
-from acquisition.noise import keep_for_planner, survey_noise
+from acquisition.reflection.noise import keep_for_planner, survey_noise
 from tui.figures.noise import noise_figure
 from tui.figures.saving import save_figure
-from tui.noise_output import noise_document, noise_lines, plan_command
-from tui.options import JsonOption, SurveyArgument, UnitsOption, chosen_units
+from tui.options.common import JsonOption, SurveyArgument, UnitsOption, chosen_units
+from tui.options.site import FigureFileOption, LineOption, scaled, usual_figure
 from tui.output import printable, say, say_json
 from tui.progress import progress
-from tui.site_options import FigureFileOption, LineOption, scaled, usual_figure
+from tui.text.noise import noise_document, noise_lines, plan_command
 from tui.typed import typed_shots
 
 

@@ -3,7 +3,7 @@
 from dataclasses import asdict, astuple
 
 from drivers.links import list_ports
-from tui.options import JsonOption
+from tui.options.common import JsonOption
 from tui.output import say, say_json, say_table
 
 

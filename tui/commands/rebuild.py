@@ -3,7 +3,7 @@
 import typer
 
 from acquisition.rebuild import rebuild
-from tui.options import NEEDS_ATTENTION, JsonOption, SurveyArgument
+from tui.options.common import NEEDS_ATTENTION, JsonOption, SurveyArgument
 from tui.output import counted, say, say_json
 
 

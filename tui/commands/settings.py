@@ -8,7 +8,7 @@ import typer
 from acquisition import Survey, SurveyError
 from acquisition.settings import CHOICES, change_setting, tolerances
 from processing.checks import Tolerances
-from tui.options import JsonOption, SurveyArgument
+from tui.options.common import JsonOption, SurveyArgument
 from tui.output import say_json, say_table
 from tui.typed import typed_number
 

@@ -7,14 +7,14 @@ from typing import Annotated, Any
 import typer
 
 from acquisition import Review, Survey, SurveyError
-from acquisition.stacking import stack_survey
-from acquisition.stacking_segy import write_stack
+from acquisition.reflection.segy import write_stack
+from acquisition.reflection.stacking import stack_survey
 from processing.reflection import StackSettings, VelocityFunction
-from tui.options import JsonOption, SurveyArgument, UnitsOption, chosen_units
+from tui.options.common import JsonOption, SurveyArgument, UnitsOption, chosen_units
+from tui.options.site import LineOption, TopVelocityOption, refuse_survey_file, scaled, usual_figure
 from tui.output import printable, say, say_json
 from tui.progress import progress
-from tui.site_options import LineOption, TopVelocityOption, refuse_survey_file, scaled, usual_figure
-from tui.stack_output import stack_document, stack_lines
+from tui.text.stack import stack_document, stack_lines
 from tui.typed import typed_number
 
 # Slower than dry dust: such a figure is in km/s, or is a slip.

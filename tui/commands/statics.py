@@ -11,7 +11,8 @@ from acquisition.interpretation import line_statics
 from processing.findings import Finding
 from processing.statics import SIGN_CONVENTION, Statics, default_datum
 from processing.traveltimes import TravelTimes
-from tui.interpretation_input import (
+from tui.options.common import NEEDS_ATTENTION, FigureOption, JsonOption, UnitsOption
+from tui.options.picks import (
     LineOption,
     PickedLines,
     PicksArgument,
@@ -19,11 +20,10 @@ from tui.interpretation_input import (
     V0Option,
     picked_lines,
 )
-from tui.interpretation_json import warning_records
-from tui.interpretation_output import warning_lines
-from tui.options import NEEDS_ATTENTION, FigureOption, JsonOption, UnitsOption
 from tui.output import complain, say, say_json
-from tui.statics_output import line_record, statics_lines, station_records
+from tui.text.interpretation import warning_lines
+from tui.text.interpretation_json import warning_records
+from tui.text.statics import line_record, statics_lines, station_records
 
 
 class Methods(StrEnum):

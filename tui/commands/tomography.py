@@ -7,13 +7,11 @@ import numpy as np
 import typer
 
 from acquisition import Review, Survey
-from acquisition.tomography import SMOOTHING, Tomogram, require_pygimli, survey_tomography
+from acquisition.site.tomography import SMOOTHING, Tomogram, require_pygimli, survey_tomography
 from tui.figures.saving import save_figure
 from tui.figures.tomography import tomography_figure
-from tui.options import JsonOption, SurveyArgument, Units, UnitsOption, chosen_units
-from tui.output import printable, say, say_json
-from tui.progress import progress
-from tui.site_options import (
+from tui.options.common import JsonOption, SurveyArgument, Units, UnitsOption, chosen_units
+from tui.options.site import (
     FigureFileOption,
     LineOption,
     TopVelocityOption,
@@ -21,6 +19,8 @@ from tui.site_options import (
     scaled,
     usual_figure,
 )
+from tui.output import printable, say, say_json
+from tui.progress import progress
 
 # Above this the picks are fitted no closer than twice their errors.
 _POOR_FIT = 4.0

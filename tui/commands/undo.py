@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from acquisition import Survey
-from tui.options import SurveyArgument
+from tui.options.common import SurveyArgument
 from tui.output import say
 
 

@@ -11,11 +11,18 @@ from acquisition.upholes import read_holes, survey_holes
 from acquisition.upholes.holes import hole_from_records
 from acquisition.upholes.tables import HoleTimes
 from processing.errors import CannotAnswer
-from tui.options import NEEDS_ATTENTION, FigureOption, JsonOption, Units, UnitsOption, chosen_units
+from tui.options.common import (
+    NEEDS_ATTENTION,
+    FigureOption,
+    JsonOption,
+    Units,
+    UnitsOption,
+    chosen_units,
+)
+from tui.options.records import take_files
 from tui.output import complain, say, say_json
 from tui.progress import progress
-from tui.record_options import take_files
-from tui.weathering_output import hole_document, hole_lines
+from tui.text.weathering import hole_document, hole_lines
 
 _TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".prn", ".asc", ".md")
 _DEPTHS = Parameter("depths", "--depths", "lengths", "")

@@ -8,7 +8,7 @@ import typer
 
 from acquisition.database import DATABASE_NAME
 from acquisition.office import Verification, verify_package
-from tui.options import NEEDS_ATTENTION, JsonOption
+from tui.options.common import NEEDS_ATTENTION, JsonOption
 from tui.output import counted, say, say_json
 from tui.progress import progress
 

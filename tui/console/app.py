@@ -32,7 +32,7 @@ from tui.console.views.base import View
 from tui.console.views.order import VIEWS
 from tui.console.views.spread import SpreadView
 from tui.output import printable
-from tui.verdicts import standing
+from tui.text.verdicts import standing
 
 Result = TypeVar("Result")
 

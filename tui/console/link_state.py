@@ -10,7 +10,7 @@ from acquisition.session import Checked, SessionEvent, Trouble
 from drivers.links import LinkLost, LinkOpened, RecordArriving
 from tui.console.listener import LinkFailed, Listener
 from tui.output import counted, printable
-from tui.verdicts import arriving_text, kept_aside_text, logged_text, reason
+from tui.text.verdicts import arriving_text, kept_aside_text, logged_text, reason
 
 _MOST_NEWS = 40
 

@@ -6,10 +6,10 @@ import contextlib
 import time
 
 from acquisition.connection import Connection
-from tui.commentary import Commentary
 from tui.console.app import FieldConsole
 from tui.console.listener import Listener
 from tui.output import complain
+from tui.text.commentary import Commentary
 
 
 def run_console(listener: Listener, connection: Connection | None) -> None:

@@ -14,7 +14,7 @@ from processing.units import METRES_PER
 from tui.console.canvas import Canvas, Ink
 from tui.console.chart import Chart, range_of, tick_text, ticks
 from tui.console.day import Day
-from tui.verdicts import standing
+from tui.text.verdicts import standing
 
 HEIGHT = 6
 _NAMES, _SHOTS, _GEOPHONES, _CHANNELS, _TAPE, _LEGEND = range(HEIGHT)

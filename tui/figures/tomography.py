@@ -7,7 +7,7 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
-from acquisition.tomography import Tomogram
+from acquisition.site.tomography import Tomogram
 from processing.units import METRES_PER
 from tui.figures.stack import HALO
 

@@ -20,7 +20,7 @@ from processing.picking import Picks
 from processing.units import METRES_PER
 from tui.figures.gather import draw_gather
 from tui.output import printable
-from tui.verdicts import place_text, standing
+from tui.text.verdicts import place_text, standing
 
 GATHERS_A_PAGE = 4
 

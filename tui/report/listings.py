@@ -17,7 +17,7 @@ from processing.findings import Finding
 from processing.units import METRES_PER
 from tui.output import counted
 from tui.report.pages import Pages
-from tui.verdicts import place_text, standing, summary
+from tui.text.verdicts import place_text, standing, summary
 
 _MINUTE = "%Y-%m-%d %H:%M"
 

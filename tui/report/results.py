@@ -16,7 +16,7 @@ from tui.figures.uphole import hole_figure
 from tui.figures.weathering import weathering_figure
 from tui.output import printable
 from tui.report.pages import Pages
-from tui.site_output import mistie_lines
+from tui.text.site import mistie_lines
 
 
 def add_results(pages: Pages, contents: Contents) -> None:

@@ -6,7 +6,7 @@ from acquisition.layout import Point
 from acquisition.plan import PATTERNS, MapTie, Progress, describe, load_plan, save_plan
 from acquisition.plan.forecast import promised_cover, promised_fold
 from simulators import Ground
-from tui.plan_sketch import sketch_lines
+from tui.text.plan_sketch import sketch_lines
 
 FOOT = 0.3048
 

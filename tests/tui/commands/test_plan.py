@@ -11,7 +11,7 @@ from acquisition.tables import read_sps
 from simulators import Ground, shoot
 from tests.acquisition.upholes.crews import log
 from tui.figures.plan import plan_figure
-from tui.plan_sketch import sketch_lines
+from tui.text.plan_sketch import sketch_lines
 
 THREE_SHOTS = ("plan", "custom", "--shots", "-2.5,57.5,117.5")
 

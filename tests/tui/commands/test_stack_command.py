@@ -6,7 +6,7 @@ import pytest
 import segyio
 
 from acquisition import Review, Survey
-from acquisition.stacking import stack_survey
+from acquisition.reflection.stacking import stack_survey
 from processing.reflection import StackSettings
 from simulators import Fault, Ground, shoot
 from tests.processing.reflection.ricker import ricker_line

@@ -36,7 +36,7 @@ def test_where_no_layers_fit_it_starts_from_a_gradient(timebreak, line, monkeypa
     def no_layers(*arguments):
         raise CannotAnswer("No layers fit.")
 
-    monkeypatch.setattr("acquisition.tomography.line_layers", no_layers)
+    monkeypatch.setattr("acquisition.site.tomography.line_layers", no_layers)
     found = timebreak("tomography", line, "--json").json
     assert "gradient" in found["notes"][0]
     assert found["misfit_ms"] < 1.5 < found["start_misfit_ms"]

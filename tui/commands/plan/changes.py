@@ -11,11 +11,11 @@ from acquisition import plan as plans
 from acquisition.assignment import progress_of
 from acquisition.plan import Plan, Progress, load_plan, save_plan
 from acquisition.plan.spreads import tape_text
-from tui.columns import in_unit, wrapped
 from tui.commands.plan.outputs import Outputs, with_outputs
-from tui.options import JsonOption, SurveyArgument, Units, UnitsOption, chosen_units
+from tui.options.common import JsonOption, SurveyArgument, Units, UnitsOption, chosen_units
 from tui.output import counted, say, say_json
 from tui.progress import progress as counter
+from tui.text.columns import in_unit, wrapped
 
 ShotArgument = Annotated[str, typer.Argument(metavar="SHOT", help="Its label, such as S4.")]
 LeftOption = Annotated[

@@ -10,7 +10,7 @@ import typer
 from acquisition import Survey
 from acquisition.plan import Parameter, Pattern, Plan, Progress, load_plan, save_plan
 from tui.commands.plan.outputs import Outputs, with_outputs
-from tui.options import chosen_units
+from tui.options.common import chosen_units
 from tui.output import counted
 
 _METAVARS = {"count": "N", "number": "R", "length": "X", "lengths": "X,...", "velocities": "V,..."}

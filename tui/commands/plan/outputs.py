@@ -14,9 +14,9 @@ from acquisition.plan import MapTie, Plan, Progress
 from acquisition.plan.stakes import write_csv, write_gpx, write_sps
 from acquisition.tables import Projection
 from processing.units import METRES_PER
-from tui.options import FigureOption, JsonOption, UnitsOption
+from tui.options.common import FigureOption, JsonOption, UnitsOption
 from tui.output import complain, say, say_json
-from tui.plan_output import plan_document, plan_lines, write_sheet
+from tui.text.plan import plan_document, plan_lines, write_sheet
 from tui.typed import typed_number
 
 

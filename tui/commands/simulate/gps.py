@@ -12,7 +12,7 @@ from simulators.encoders.nmea import moved
 from simulators.faults import WIRE_FAULTS
 from tui.commands.simulate import options
 from tui.commands.simulate.outlet import own_port
-from tui.options import UnitsOption, chosen_units
+from tui.options.common import UnitsOption, chosen_units
 from tui.output import say
 
 _A_DAY = 86_400

@@ -14,13 +14,8 @@ import typer
 
 from simulators import FAULTS, Fault
 from simulators.faults import CHANNEL_COUNTS, WIRE_FAULTS
-from tui.options import Units
-
-
-class Protocol(StrEnum):
-    raw = "raw"
-    xmodem = "xmodem"
-    ymodem = "ymodem"
+from tui.options.common import Units
+from tui.options.links import Protocol
 
 
 class Saving(StrEnum):

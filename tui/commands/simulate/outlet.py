@@ -13,7 +13,8 @@ from typing import Self, cast
 
 from simulators import Fault, Wire, save_file, send_xmodem, send_ymodem
 from simulators.saving import SavingStyle
-from tui.commands.simulate.options import Protocol, Saving
+from tui.commands.simulate.options import Saving
+from tui.options.links import Protocol
 from tui.output import say
 
 

@@ -9,7 +9,7 @@ from drivers.links.listing import natural_order
 from simulators.faults import WIRE_FAULTS
 from tui.commands.simulate import options
 from tui.commands.simulate.outlet import Outlet
-from tui.options import NEEDS_ATTENTION
+from tui.options.common import NEEDS_ATTENTION
 from tui.output import say
 
 

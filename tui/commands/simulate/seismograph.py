@@ -16,9 +16,9 @@ from simulators import Fault, Ground, Shot, Waves
 from tui.commands.simulate import options
 from tui.commands.simulate.outlet import Outlet, quoted
 from tui.commands.simulate.truth import Truth
-from tui.options import NEEDS_ATTENTION, Units, UnitsOption, chosen_units
+from tui.options.common import NEEDS_ATTENTION, Units, UnitsOption, chosen_units
+from tui.options.spread import chosen_spread
 from tui.output import counted, say
-from tui.spread_options import chosen_spread
 
 
 @dataclass(frozen=True)

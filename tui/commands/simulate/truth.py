@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from simulators import Ground, Shot
-from tui.options import Units
+from tui.options.common import Units
 
 
 class Truth:

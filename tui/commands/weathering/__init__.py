@@ -13,10 +13,10 @@ from acquisition.upholes.weathering import keep_velocities
 from processing.errors import CannotAnswer
 from processing.weathering import Velocities
 from tui.commands.weathering.one_shot import report_one_shot
-from tui.options import FigureOption, JsonOption, Units, UnitsOption, chosen_units
+from tui.options.common import FigureOption, JsonOption, Units, UnitsOption, chosen_units
 from tui.output import complain, say, say_json
 from tui.progress import progress
-from tui.weathering_output import report_lines, weathering_document, write_tables
+from tui.text.weathering import report_lines, weathering_document, write_tables
 
 _LARGEST = 1e6
 """No velocity, length or time on land comes near this, in any unit."""

@@ -7,9 +7,9 @@ from processing.units import length_text
 from processing.weathering import Velocities, depth_at_shot, reconciling_v0
 from processing.weathering.depth import TIME_ERROR
 from processing.weathering.doubts import speed_text
-from tui.columns import in_unit, wrapped
 from tui.output import say, say_json
-from tui.weathering_output import estimate_keys
+from tui.text.columns import in_unit, wrapped
+from tui.text.weathering import estimate_keys
 
 
 def report_one_shot(

@@ -14,7 +14,7 @@ from tui.console.dialogs.form import FORM_KEYS, Chooser, Field, FormScreen, Row,
 from tui.console.drawing import Drawing
 from tui.console.jobs import Job
 from tui.console.views.report import Report
-from tui.plan_sketch import sketch_lines
+from tui.text.plan_sketch import sketch_lines
 
 _BY_TITLE = {pattern.title: pattern for pattern in PATTERNS.values()}
 _FIRST = PATTERNS["five-shot"]

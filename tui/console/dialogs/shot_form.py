@@ -8,8 +8,8 @@ from acquisition import Shot, Survey
 from acquisition.tables import Spread, fill_elevations
 from processing.units import METRES_PER
 from tui.console.dialogs.form import Field, Form
+from tui.text.verdicts import place_text
 from tui.typed import typed_number, typed_point
-from tui.verdicts import place_text
 
 
 def shot_form(survey: Survey, shot: Shot) -> Form:

@@ -14,7 +14,7 @@ from processing import CannotAnswer
 from processing.checks import ShotCheck
 from tui.console.day import Day
 from tui.console.dialogs.choice import Choice, Option
-from tui.verdicts import place_text
+from tui.text.verdicts import place_text
 
 
 def which_shot(survey: Survey, day: Day, progress: Progress, shot: Shot) -> Choice:

@@ -9,9 +9,9 @@ from textual.binding import Binding, BindingType
 from tui.console.day import Day
 from tui.console.views.base import shown_shot
 from tui.console.views.table import Listing, TableView
-from tui.observers_log import edits_table, log_table
 from tui.output import table_lines
-from tui.verdicts import standing, summary
+from tui.text.observers_log import edits_table, log_table
+from tui.text.verdicts import standing, summary
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

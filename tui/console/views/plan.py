@@ -15,7 +15,7 @@ from tui.console.dialogs.choice import Choice
 from tui.console.dialogs.form import Field, Form
 from tui.console.dialogs.plan_form import PlanForm
 from tui.console.views.table import Listing, TableView
-from tui.plan_output import shot_lines
+from tui.text.plan import shot_lines
 from tui.typed import typed_number
 
 if TYPE_CHECKING:

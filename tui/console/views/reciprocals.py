@@ -8,7 +8,7 @@ from acquisition.settings import tolerances
 from tui.console.day import Day
 from tui.console.views.table import Listing, TableView
 from tui.output import table_lines
-from tui.verdicts import reciprocal_summary
+from tui.text.verdicts import reciprocal_summary
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -49,7 +49,7 @@ class SectionView(View):
 
     def prepare(self, day: Day) -> tuple[Interpretation, list[str]]:
         from acquisition.interpretation import interpret_line
-        from tui.interpretation_output import interpretation_lines
+        from tui.text.interpretation import interpretation_lines
 
         self._line, times = line_times(self.field.review, day)
         result = interpret_line(self.field.survey, self._line, times, self._method)

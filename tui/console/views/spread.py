@@ -26,7 +26,7 @@ from tui.console.spread_plot import draw_spread
 from tui.console.views.base import View
 from tui.console.views.curves import line_times
 from tui.output import counted, printable
-from tui.verdicts import finding_text, place_text, reason, standing
+from tui.text.verdicts import finding_text, place_text, reason, standing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

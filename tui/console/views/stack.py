@@ -55,9 +55,9 @@ class StackView(View):
 
     def prepare(self, day: Day) -> tuple[Stack, list[str]]:
         from acquisition.line_gathers import laid_lines
-        from acquisition.stacking import stack_survey
+        from acquisition.reflection.stacking import stack_survey
         from processing.reflection import StackSettings
-        from tui.stack_output import stack_lines
+        from tui.text.stack import stack_lines
 
         survey, shot = self.field.survey, shown_shot(day)
         lines = laid_lines(survey)

@@ -21,7 +21,8 @@ from tui.console.views.report import SCROLLING, Report
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from acquisition.upholes import LineWeathering, SurveyWeathering
+    from acquisition.upholes import SurveyWeathering
+    from processing.weathering import LineWeathering
 
 
 class WeatheringView(View):
@@ -37,7 +38,7 @@ class WeatheringView(View):
         return self._drawing, self._report
 
     def prepare(self, day: Day) -> tuple[LineWeathering | None, list[str]]:
-        from tui.weathering_output import report_lines
+        from tui.text.weathering import report_lines
 
         result = self._weathering(day)
         return _shown_line(result, day), list(report_lines(result, day.unit))
@@ -54,7 +55,7 @@ class WeatheringView(View):
         result = self._weathering(day)
         if line := _shown_line(result, day):
             return weathering_figure(line, day.unit, "Weathering")
-        for name, hole in reversed(result.holes.items()):
+        for name, hole in reversed(list(result.holes.items())):
             return hole_figure(hole, day.unit, name)
         raise CannotAnswer("There is no weathering depth and no uphole survey to draw yet.")
 

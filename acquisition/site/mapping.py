@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from acquisition.review import Review
-from acquisition.site_layers import line_layers
+from acquisition.site.layers import line_layers
 from acquisition.survey import Survey
 from processing.errors import CannotAnswer
 from processing.mapping import LineSection, SiteMap, map_site

@@ -9,7 +9,7 @@ from acquisition import Edit, Shot
 from acquisition.assignment import UNDECIDED
 from acquisition.plan import Plan
 from processing.units import METRES_PER
-from tui.verdicts import place_text
+from tui.text.verdicts import place_text
 
 
 def log_table(

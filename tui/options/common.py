@@ -1,4 +1,4 @@
-"""Arguments and options that several commands share."""
+"""The survey, the units and JSON, which most commands take."""
 
 from enum import StrEnum
 from pathlib import Path

@@ -9,7 +9,7 @@ import numpy as np
 
 from acquisition.line_gathers import LineGathers, line_gathers
 from acquisition.review import Review
-from acquisition.site_layers import line_layers
+from acquisition.site.layers import line_layers
 from acquisition.survey import Survey
 from processing.errors import CannotAnswer
 from processing.reflection import NearSurface, Stack, StackSettings, brute_stack

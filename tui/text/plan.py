@@ -13,8 +13,8 @@ from acquisition.plan import PATTERNS, Plan, PlannedShot, Progress, describe
 from acquisition.plan.forecast import promised_cover, promised_fold, warnings_of
 from acquisition.plan.stakes import stakes_of
 from processing.units import METRES_PER
-from tui.columns import column_lines, in_unit, wrapped
-from tui.plan_sketch import sketch_lines
+from tui.text.columns import column_lines, in_unit, wrapped
+from tui.text.plan_sketch import sketch_lines
 
 
 def plan_lines(plan: Plan, unit: str, progress: Progress | None = None) -> Iterator[str]:

@@ -16,7 +16,7 @@ from acquisition.errors import SurveyError
 from acquisition.line_gathers import chosen_line
 from acquisition.office.line_picks import LinePicks
 from acquisition.review import Review
-from acquisition.site_layers import line_layers
+from acquisition.site.layers import line_layers
 from acquisition.survey import Survey
 from processing.errors import CannotAnswer
 from processing.refraction import UNUSED, Interpretation

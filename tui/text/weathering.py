@@ -11,7 +11,7 @@ from acquisition.office.csv_files import csv_writer
 from acquisition.upholes import SurveyWeathering, listing, wording
 from processing.units import METRES_PER
 from processing.weathering import Estimate, HoleSurvey, LineWeathering
-from tui.columns import column_lines, fixed, in_unit, wrapped
+from tui.text.columns import column_lines, fixed, in_unit, wrapped
 
 # Each table's title, and the short heading of each column that is shown.
 _SHOTS = (

@@ -7,7 +7,7 @@ import typer
 
 from acquisition.errors import SurveyError
 from acquisition.tables import Spread
-from tui.options import Units
+from tui.options.common import Units
 
 # More positions than any spread has shots: a range that gives more was mistyped.
 _MOST_SHOTS = 10_000

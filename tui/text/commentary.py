@@ -10,7 +10,7 @@ from acquisition.assignment import UNDECIDED
 from acquisition.session import Checked, SessionEvent, Trouble
 from drivers.links.events import LinkLost, LinkOpened, RecordArriving
 from tui.output import complain, say, say_json
-from tui.verdicts import (
+from tui.text.verdicts import (
     HOW_TO_GIVE_POSITIONS,
     arriving_text,
     kept_aside_text,

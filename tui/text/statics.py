@@ -8,9 +8,9 @@ import numpy as np
 
 from processing.statics import SIGN_CONVENTION, Statics, StationStatics
 from processing.units import METRES_PER, length_text
-from tui.interpretation_json import records
-from tui.interpretation_output import figure_text, warning_lines
 from tui.output import table_lines
+from tui.text.interpretation import figure_text, warning_lines
+from tui.text.interpretation_json import records
 
 _FIRST_ROUNDS = 5
 

@@ -18,7 +18,7 @@ from acquisition.tables import read_picks
 from processing.errors import CannotAnswer
 from processing.findings import Finding
 from processing.traveltimes import TravelTimes
-from tui.options import Units, chosen_units
+from tui.options.common import Units, chosen_units
 from tui.output import complain
 from tui.progress import progress
 

@@ -13,10 +13,10 @@ from acquisition.arrivals import KeptAside, Logged
 from acquisition.intake import NotRead, add_files
 from acquisition.shot import checked
 from acquisition.tables import Spread, import_geometry, place_spread
-from tui.options import Units
+from tui.options.common import Units
 from tui.output import complain, counted
 from tui.progress import progress
-from tui.verdicts import kept_aside_text
+from tui.text.verdicts import kept_aside_text
 
 GeometryOption = Annotated[
     Path | None,

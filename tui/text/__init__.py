@@ -1,0 +1,1 @@
+"""Results as lines of text and as JSON, for the commands, the console and the report."""
