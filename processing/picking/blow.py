@@ -29,8 +29,9 @@ def before_the_throw(traces: Traces, breaks: np.ndarray, period: float) -> np.nd
         thrown = int(np.argmax(motion > _THROWN))
         lasting = motion[thrown : thrown + 3 * reach].mean() > _THROWN / 2
         still = np.flatnonzero(motion[:thrown] < _STILL)
-        # Motion ahead of most of the spread's breaks is the blow itself, not the ground roll.
-        forerunner = breaks[row] + _LEAD * period < thrown < np.median(breaks)
+        # Motion ahead of the neighbours' breaks is the blow itself, not the ground roll.
+        beside = breaks[max(row - 1, 0) : row + 2].max()
+        forerunner = breaks[row] + _LEAD * period < thrown < min(beside + reach, np.median(breaks))
         astray = thrown < breaks[row] or forerunner
         if lasting and astray and len(still) and thrown - still[-1] <= reach:
             breaks[row] = still[-1]

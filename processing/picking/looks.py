@@ -15,6 +15,8 @@ from processing.picking.views import views_of
 _CANDIDATE = 0.15
 _SWING = 0.35
 _OUT_OF_LINE, _SURE = 0.1, 0.7
+_SHORT_CABLE = 36
+"""So few traces give little support, so they are also seen mirrored, in the other polarity."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +80,9 @@ class Look:
             self.chances ** (1 - say) * (below + (above - below) * (index - left) + 1e-5) ** say
         )
         chances /= chances.sum(axis=1, keepdims=True)
-        heard = np.sqrt(self.heard * other.heard)
+        # A window that missed the break cannot say whether there is one.
+        inside = (self.breaks > other.places[:, 0]) & (self.breaks < other.places[:, -1])
+        heard = np.sqrt(self.heard * np.where(inside, other.heard, self.heard))
         return replace(self, chances=chances.astype(np.float32), heard=heard)
 
     @cached_property
@@ -96,14 +100,21 @@ def look_at(traces: Traces, tops: np.ndarray, step: int, count: int) -> Look:
     )
     if (views[..., 0] ** 2 * views[..., 0]).sum() < 0:  # Either polarity gets the same picks.
         views[..., :4] *= -1
-    rows = len(tops)
-    blank = np.zeros((-rows % TRACE_BLOCK, *views.shape[1:]), np.float32)
-    scores, nothing, log_periods = (
-        part[:rows].astype(float) for part in trained_network()(np.concatenate([views, blank]))
-    )
+    answers = _answers(views)
+    if len(views) <= _SHORT_CABLE:
+        mirrored = views[::-1].copy()
+        mirrored[..., :4] *= -1
+        answers = [(a + b[::-1]) / 2 for a, b in zip(answers, _answers(mirrored), strict=True)]
+    scores, nothing, log_periods = answers
     scores = np.where(recorded, scores, -1e3)
     chances = np.exp(np.maximum(scores - scores.max(axis=1, keepdims=True), -60))
     chances /= chances.sum(axis=1, keepdims=True)
     heard = (0.5 - 0.5 * np.tanh(nothing / 2)) * ((window != 0) & recorded).any(axis=1)
     log_period = np.average((chances * log_periods).sum(axis=1), weights=heard + 1e-9)
     return Look(places, chances.astype(np.float32), heard, step * float(np.exp(log_period)), step)
+
+
+def _answers(views: np.ndarray) -> list[np.ndarray]:
+    rows = len(views)
+    blank = np.zeros((-rows % TRACE_BLOCK, *views.shape[1:]), np.float32)
+    return [part[:rows].astype(float) for part in trained_network()(np.concatenate([views, blank]))]

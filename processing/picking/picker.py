@@ -15,6 +15,7 @@ from processing.picking.cables import cables
 from processing.picking.guidance import guided
 from processing.picking.picks import Picks
 from processing.picking.search import close_look, overview
+from processing.picking.strays import without_strays
 from processing.picking.traces import Traces, unpadded
 from processing.picking.waveforms import Waveforms
 
@@ -108,7 +109,8 @@ def _holds_a_shot(traces: Traces, found: _Found) -> bool:
 
 def _along_cable(traces: Traces, manual: np.ndarray, phase: int) -> _Found:
     look = guided(past_the_air_wave(overview(traces), traces), traces, manual)
-    look = guided(past_the_air_wave(close_look(traces, look), traces), traces, manual)
+    look = without_strays(traces, close_look(traces, look))
+    look = guided(past_the_air_wave(look, traces), traces, manual)
     heard = (look.heard > 0.5) & (look.beliefs > _LEAST_BELIEF)
     breaks = before_the_throw(traces, aligned(traces, look, heard & np.isnan(manual)), look.period)
     breaks = np.where(np.isnan(manual), breaks, manual)

@@ -80,9 +80,11 @@ def _along_rises(traces: Traces, look: Look, rises: np.ndarray) -> Look:
 def close_look(traces: Traces, guide: Look) -> Look:
     """Look along the guide's breaks, where weak arrivals line up, and weigh both looks."""
     step = max(1, round(guide.period / _PER_PERIOD))
-    return look_at(traces, _curve(guide, traces) - _AHEAD * _CLOSE * step, step, _CLOSE).joined(
-        guide
-    )
+    return look_along(traces, _curve(guide, traces), step).joined(guide)
+
+
+def look_along(traces: Traces, curve: np.ndarray, step: int) -> Look:
+    return look_at(traces, curve - _AHEAD * _CLOSE * step, step, _CLOSE)
 
 
 def _look_between(traces: Traces, first: float, last: float) -> Look:

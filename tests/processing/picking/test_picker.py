@@ -24,7 +24,7 @@ def test_a_half_metre_spread_is_picked_to_a_tenth_of_a_millisecond():
 def test_a_long_spread_sampled_at_4_ms_is_picked_within_a_sample():
     ground, waves = Ground((600.0, 2200.0, 3500.0), (15.0, 120.0)), Waves(frequency=30)
     gather, truth = simulated(-25, ground, 25.0 * np.arange(96), interval=0.004, waves=waves)
-    assert share_within(pick_gather(gather).times, truth, 0.004) >= 0.95
+    assert share_within(pick_gather(gather).times, truth, 0.004) == 1
 
 
 @pytest.mark.parametrize(("spacing", "source", "depth"), [(30, 360, 100.0), (60, -60, 20.0)])
@@ -32,6 +32,21 @@ def test_breaks_that_span_many_periods_are_followed(spacing, source, depth):
     ground, geophones = Ground((600.0, 2500.0), (depth,)), spacing * np.arange(24.0)
     gather, truth = simulated(source, ground, geophones, interval=0.0005, samples=4000)
     assert share_within(pick_gather(gather).times, truth) >= 0.9
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_weak_head_wave_is_followed_to_the_end_ahead_of_a_strong_direct_wave(seed):
+    ground, waves = Ground((200.0, 600.0), (30.0,)), Waves(frequency=36, noise=0.25)
+    geophones = 15.0 * np.arange(24)
+    gather, truth = simulated(
+        -15, ground, geophones, interval=0.0005, samples=5000, waves=waves, seed=seed
+    )
+    assert share_within(pick_gather(gather).times, truth, 0.005) >= 0.95
+
+
+def test_a_step_of_several_periods_stays():
+    gather, truth = simulated(delays=np.where(SPREAD > 40, 0.04, 0))
+    assert share_within(pick_gather(gather).times, truth) >= 0.95
 
 
 def test_near_traces_keep_their_picks_when_the_rest_are_lost_in_noise():
