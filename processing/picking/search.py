@@ -67,14 +67,15 @@ def _narrowed(traces: Traces, look: Look) -> Look:
 
 def _along_rises(traces: Traces, look: Look, rises: np.ndarray) -> Look:
     """A long spread's breaks span too many periods for one window, so follow each trace's rise."""
-    step = look.step // 3
-    belief = look.beliefs.mean()
-    if not step or (look.period > 0.75 * _COARSE * look.step and belief > _SETTLED):
-        return look
-    closer = look_at(traces, rises - _AHEAD * _WHOLE * step, step, _WHOLE)
-    no_later = np.median(closer.breaks - look.breaks) < look.period
-    better = closer.beliefs.mean() > (belief if no_later else max(_SETTLED, 3 * belief))
-    return closer if better else look
+    for step in look.step // 3, look.step // 9:
+        belief = look.beliefs.mean()
+        if not step or (look.period > 0.75 * _COARSE * look.step and belief > _SETTLED):
+            break
+        closer = look_at(traces, rises - _AHEAD * _WHOLE * step, step, _WHOLE)
+        no_later = np.median(closer.breaks - look.breaks) < look.period
+        if closer.beliefs.mean() > (belief if no_later else max(_SETTLED, 3 * belief)):
+            look = closer
+    return look
 
 
 def close_look(traces: Traces, guide: Look) -> Look:

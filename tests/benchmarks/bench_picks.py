@@ -18,6 +18,7 @@ from tests.processing.picking.cases import (
     FITTED_AIC,
     SLOW_GROUND,
     decimated,
+    padova,
     published,
     share_within,
     simulated,
@@ -83,6 +84,8 @@ def surveys():
     ours, errors, theirs = np.hstack(list(joined.values()))
     print(f"Mean within 2 ms {mean:.1%} (target 80%, heading for 91%)")
     print(f"Within two errors {share_within(ours, theirs, 2 * errors):.1%} (target 85 to 98%)")
+    gather, theirs = padova(DATA)
+    print(f"The Padova record: {share_within(pick_gather(gather).times, theirs):.0%} within 2 ms")
     left_out(joined)
 
 

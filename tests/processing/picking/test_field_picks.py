@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from processing.picking import pick_gather
-from tests.processing.picking.cases import FITTED_AIC, decimated, published, share_within
+from tests.processing.picking.cases import FITTED_AIC, decimated, padova, published, share_within
 
 
 @cache
@@ -20,6 +20,11 @@ def test_four_fifths_of_the_published_picks_are_matched_and_aic_is_beaten(data):
     shares = {survey: share_within(*picked(data, survey)[::2]) for survey in FITTED_AIC}
     assert np.mean(list(shares.values())) >= 0.8
     assert [survey for survey in shares if shares[survey] <= FITTED_AIC[survey]] == []
+
+
+def test_a_record_from_outside_the_four_surveys_is_matched(data):
+    gather, theirs = padova(data)
+    assert share_within(pick_gather(gather).times, theirs) >= 0.9
 
 
 def test_two_stated_errors_cover_most_published_picks(data):
