@@ -8,6 +8,8 @@ import os
 import sys
 from collections.abc import Sequence
 
+from tui.output import complain, say
+
 # Each name is a module of tui.commands whose `command` is a function or a typer app.
 # Only the one that is asked for is imported, which keeps start-up short.
 COMMANDS: dict[str, dict[str, str]] = {
@@ -78,21 +80,23 @@ def overview() -> str:
 
 def run(arguments: Sequence[str]) -> int:
     """Run one command line and return its exit status."""
-    if not arguments or arguments[0] in ("--help", "-h", "help"):
-        print(overview())
+    name, *rest = arguments or ["help"]
+    if name == "help" and rest:
+        return run([*rest, "--help"])
+    if name in ("--help", "-h", "help"):
+        say(overview())
         return 0
-    name, *rest = arguments
     if name == "--version":
         from importlib.metadata import version
 
-        print(f"timebreak {version('timebreak')}")
+        say(f"timebreak {version('timebreak')}")
         return 0
     names = [known for commands in COMMANDS.values() for known in commands]
     if name not in names:
         from difflib import get_close_matches
 
         guess = "".join(f" Did you mean {close!r}?" for close in get_close_matches(name, names, 1))
-        print(f"No command {name!r}.{guess} 'timebreak --help' lists them.", file=sys.stderr)
+        complain(f"No command {name!r}.{guess} 'timebreak --help' lists them.")
         return CANNOT_RUN
     return _run_command(name, rest)
 
@@ -103,7 +107,7 @@ def _run_command(name: str, arguments: list[str]) -> int:
     from acquisition.errors import SurveyError
     from drivers.errors import DriverError
     from processing.errors import CannotAnswer
-    from tui.output import complain
+    from tui.usage import PlainCommand
 
     module = "import_" if name == "import" else name
     command = importlib.import_module(f"tui.commands.{module}").command
@@ -111,14 +115,20 @@ def _run_command(name: str, arguments: list[str]) -> int:
     if not isinstance(command, typer.Typer):
         app = typer.Typer(add_completion=False, rich_markup_mode=None)
         app.command()(command)
+    for registered in app.registered_commands:
+        registered.cls = PlainCommand
     try:
         typer.main.get_command(app).main(
             arguments, prog_name=f"timebreak {name}", help_option_names=["--help", "-h"]
         )
     except SystemExit as finished:
+        if finished.code == INTERRUPTED and name not in ("demo", "simulate"):
+            complain("Stopped before the end. Run the same command again to finish.")
         return finished.code if isinstance(finished.code, int) else 0
     except (SurveyError, DriverError, CannotAnswer) as error:
         complain(str(error))
+    except (FileExistsError, NotADirectoryError) as error:
+        complain(f"{error.filename}: a file stands where a folder is needed. Choose another name.")
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
         complain(f"{place}{error.strerror or error}. Check the path and the disk, then try again.")

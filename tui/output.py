@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import errno
 import json
 import math
+import os
 import re
 import sys
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, TextIO
 
 # Control codes, the marks that reorder text, and bytes of a file name that are not text.
 _UNPRINTABLE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -19,11 +21,23 @@ def printable(text: object) -> str:
 
 
 def say(text: str = "") -> None:
-    print(printable(text), flush=True)
+    _write(printable(text), sys.stdout)
 
 
 def complain(text: str) -> None:
-    print(printable(text), file=sys.stderr, flush=True)
+    _write(printable(text), sys.stderr)
+
+
+def _write(line: str, stream: TextIO) -> None:
+    """When a reader such as `head` has had enough, the work goes on unheard."""
+    try:
+        print(line, file=stream, flush=True)
+    except OSError as error:
+        if error.errno not in (errno.EPIPE, errno.EINVAL):  # Windows gives the second.
+            raise
+        nowhere = os.open(os.devnull, os.O_WRONLY)
+        os.dup2(nowhere, stream.fileno())
+        os.close(nowhere)
 
 
 def in_terminal() -> bool:
@@ -48,7 +62,7 @@ def say_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
 
 def say_json(document: object) -> None:
     """Print strict JSON: numpy values become plain ones, and NaN becomes null."""
-    print(json.dumps(_plain(document), allow_nan=False, default=str), flush=True)
+    _write(json.dumps(_plain(document), allow_nan=False, default=str), sys.stdout)
 
 
 def _plain(value: Any) -> Any:

@@ -6,10 +6,13 @@ from typing import Annotated
 
 import typer
 
+from acquisition.errors import SurveyError
 from processing.units import METRES_PER
 
 NEEDS_ATTENTION = 1
 """Exit status: done, but a shot needs repeating or data was damaged."""
+
+FIGURE_KINDS = (".png", ".pdf", ".svg")
 
 
 class Units(StrEnum):
@@ -22,6 +25,14 @@ class Units(StrEnum):
         return METRES_PER[self.value]
 
 
+def figure_name(path: Path | None) -> Path | None:
+    """Refuse, before the long work, a name that no figure could be saved under."""
+    if path and path.suffix.lower() not in FIGURE_KINDS:
+        kinds = ", ".join(FIGURE_KINDS)
+        raise SurveyError(f"{path}: a figure's name must end in {kinds}. Rename it.")
+    return path
+
+
 SurveyArgument = Annotated[Path, typer.Argument(metavar="SURVEY", help="The survey's folder.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON instead of text.")]
 UnitsOption = Annotated[
@@ -29,7 +40,10 @@ UnitsOption = Annotated[
     typer.Option(help="Unit of lengths and velocities. Default: the survey's, or metres."),
 ]
 FigureOption = Annotated[
-    Path | None, typer.Option(metavar="FILE", help="Also draw a figure: .png, .pdf or .svg.")
+    Path | None,
+    typer.Option(
+        metavar="FILE", help="Also draw a figure: .png, .pdf or .svg.", callback=figure_name
+    ),
 ]
 
 
