@@ -9,6 +9,7 @@ from pathlib import Path
 
 import drivers
 from acquisition.arrivals import Arrival, KeptAside, Logged, replace_earlier
+from acquisition.records import StoredName, stored_in
 from acquisition.survey import Survey
 from drivers.errors import DriverError, FormatError
 from drivers.links.folder_files import is_companion
@@ -16,6 +17,8 @@ from drivers.links.listing import natural_order
 
 _RECORD_SUFFIX = re.compile(r"\.(se?g\w*|su|fcnt|tap)", re.IGNORECASE)
 _NOT_TEXT = re.compile(rb"[\x00-\x08\x0e-\x1f]")
+
+ONLY_RECORDS = "is a survey: only its records are read, without its positions, picks and edits."
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,9 @@ def add_files(
         if not path.is_dir():
             yield from _add_file(survey, path, in_folder=False)
             continue
+        if Survey.exists(path):
+            yield from _add_survey(survey, path)
+            continue
         entries = list(_files_in(path, left))
         if not entries:
             yield NotRead(f"{path}: the folder holds no files. Check the path.")
@@ -47,6 +53,13 @@ def add_files(
                 yield entry
             else:
                 yield from _add_file(survey, entry, in_folder=True)
+
+
+def _add_survey(survey: Survey, other: Path) -> Iterator[Arrival | NotRead]:
+    yield NotRead(f"{other} {ONLY_RECORDS}", harmless=True)
+    for path in stored_in(other):
+        name = StoredName.parse(path.name)
+        yield from _add_file(survey, path, in_folder=False, name=name.file if name else None)
 
 
 def _files_in(folder: Path, left: set[Path]) -> Iterator[Path | NotRead]:
@@ -67,17 +80,20 @@ def _files_in(folder: Path, left: set[Path]) -> Iterator[Path | NotRead]:
             yield from _files_in(entry, left)
 
 
-def _add_file(survey: Survey, path: Path, in_folder: bool) -> Iterator[Arrival | NotRead]:
+def _add_file(
+    survey: Survey, path: Path, in_folder: bool, name: str | None = None
+) -> Iterator[Arrival | NotRead]:
+    name = name or path.name
     skipped: list[drivers.Skipped] = []
     count = 0
     try:
         for record in drivers.read(path, on_skipped=skipped.append):
             yield from _kept_aside(survey, path, skipped)
-            shot, new = survey.add(record, path.name)
+            shot, new = survey.add(record, name)
             count += 1
             if new:
                 replace_earlier(survey, shot)
-            yield Logged(shot, new, path.name)
+            yield Logged(shot, new, name)
         yield from _kept_aside(survey, path, skipped)
     except FormatError as error:
         if in_folder and not count and _is_companion(path):

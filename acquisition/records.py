@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import hashlib
 import io
 import re
@@ -15,6 +16,7 @@ from acquisition.database import RecordRow
 from acquisition.disk import base_name, cause_of, safe_name, write_synced
 from acquisition.errors import SurveyError
 from acquisition.shot import header_of, made_up_name
+from drivers.links.folder_files import is_companion
 from drivers.record import Record
 
 RECORDS = "records"
@@ -23,6 +25,9 @@ STRAY = "stray"
 # The name alone gives a record's place in the log, a check on its bytes, and the sender's name.
 _STORED_NAME = re.compile(r"(\d{6,})-([0-9a-f]{8})([-~])(.+)")
 _NAMED, _UNNAMED = "-", "~"
+
+# A recorder's folder shows itself within this many files.
+_MOST_TRIED = 20
 
 
 class StoredName(NamedTuple):
@@ -100,6 +105,22 @@ def fetch(path: Path, sha256: str) -> bytes:
     if digest(content) != sha256:
         raise SurveyError(f"{path}: its bytes have changed since it was logged. {remedy}")
     return content
+
+
+def stored_in(folder: Path) -> list[Path]:
+    """The files of a survey's records, in the order logged."""
+    return sorted(path for path in (folder / RECORDS).glob("*") if StoredName.parse(path.name))
+
+
+def loose_record(folder: Path) -> Path | None:
+    """A record that lies directly in the folder, as a seismograph saves them."""
+    with contextlib.suppress(OSError):
+        files = sorted(p for p in folder.iterdir() if not is_companion(p.name) and p.is_file())
+        for path in files[:_MOST_TRIED]:
+            with contextlib.suppress(drivers.DriverError), path.open("rb") as file:
+                if next(iter(drivers.read(file)), None):
+                    return path
+    return None
 
 
 def decode(content: bytes, path: Path, **overrides: Any) -> Record:

@@ -36,7 +36,8 @@ def change_setting(survey: Survey, name: str, value: str | float | None) -> None
         return
     names = [field.name for field in fields(Tolerances)]
     if name not in names:
-        raise SurveyError(f"No setting {name!r}. There are: {', '.join([*CHOICES, *names])}.")
+        known = ", ".join([*CHOICES, *names]).replace("_", "-")
+        raise SurveyError(f"No setting {name.replace('_', '-')!r}. There are: {known}.")
     chosen = {**survey.get("tolerances", {}), name: value}
     chosen = {key: limit for key, limit in chosen.items() if limit is not None}
     Tolerances(**chosen)  # Refuses a value out of range.

@@ -30,6 +30,8 @@ from processing.units import LengthUnit
 _KEPT_DECODED = 4_000_000
 _KEPT_IN_SCRATCH = 64_000_000
 
+NO_SHOT_YET = "no shot is logged yet. 'timebreak add', 'listen' and 'field' log them."
+
 
 class Added(NamedTuple):
     shot: Shot
@@ -58,7 +60,7 @@ class Survey:
     def open(cls, folder: str | os.PathLike[str], *, create: bool = False) -> Self:
         """Open a survey; with `create`, make it first if it is missing."""
         folder = Path(folder)
-        stored = _stored_records(folder)
+        stored = records.stored_in(folder)
         if not cls.exists(folder):
             _refuse_or_make(folder, create, bool(stored))
         # A crash while the survey was being made leaves a blank database and no records.
@@ -88,7 +90,7 @@ class Survey:
     @classmethod
     def lost_database(cls, folder: str | os.PathLike[str]) -> bool:
         """Whether a folder holds a survey's records, but no database."""
-        return not cls.exists(folder) and bool(_stored_records(Path(folder)))
+        return not cls.exists(folder) and bool(records.stored_in(Path(folder)))
 
     def require_writable(self) -> None:
         """Find out before the first shot, not after it, that nothing can be saved here."""
@@ -149,6 +151,11 @@ class Survey:
             self._decoded.keep((sha256, None, None), record)
         with self._current() as history:
             return Added(history.shot(history.numbers[sha256]), new=True)
+
+    def require_shots(self) -> None:
+        """Refuse work that needs a shot, when there is none yet."""
+        if not self.shots:
+            raise SurveyError(f"{self.folder}: {NO_SHOT_YET}")
 
     def keep_aside(self, content: bytes, name: str | None = None) -> Path:
         """Keep bytes that fit no record, and say where."""
@@ -305,10 +312,6 @@ class Survey:
             records.store(self.record_path(shot), content, synced=self._synced)
 
 
-def _stored_records(folder: Path) -> list[Path]:
-    return sorted(path for path in (folder / RECORDS).glob("*") if StoredName.parse(path.name))
-
-
 def _refuse_or_make(folder: Path, create: bool, has_records: bool) -> None:
     if has_records:
         raise SurveyError(
@@ -317,6 +320,13 @@ def _refuse_or_make(folder: Path, create: bool, has_records: bool) -> None:
         )
     if folder.is_file():
         raise SurveyError(f"{folder}: this is a file, and a survey is a folder. Name the folder.")
+    if loose := records.loose_record(folder):
+        # Once it was a survey, records saved there later would be passed over.
+        raise SurveyError(
+            f"{folder}: this is a folder of records, such as {loose.name}, and a survey needs a "
+            f"folder of its own. Log them with 'timebreak add line1 \"{folder}\"', or as they "
+            f"come with 'timebreak field line1 --watch \"{folder}\"'."
+        )
     if not create:
         raise SurveyError(
             f"{folder}: there is no survey here. Check the path, or start one with "

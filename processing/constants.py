@@ -3,5 +3,8 @@
 SOUND_SPEED = 340.0
 """In air, in metres a second."""
 
+SLOWEST_GROUND = 20.0
+"""Metres a second. Dry peat is faster, so a slower figure is in another unit, such as km/s."""
+
 MAD_TO_SIGMA = 1.4826
 """Turns a median absolute deviation into a standard deviation."""

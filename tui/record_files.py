@@ -8,6 +8,9 @@ from pathlib import Path
 from typing import Any
 
 import drivers
+from acquisition.database import DATABASE_NAME
+from acquisition.intake import ONLY_RECORDS
+from acquisition.records import RECORDS
 from drivers.links.folder_files import is_companion, scan
 from drivers.links.listing import natural_order
 from tui.output import complain
@@ -25,6 +28,9 @@ class RecordFiles:
             if not path.is_dir():
                 yield from self._read(path)
                 continue
+            if (path / DATABASE_NAME).is_file():
+                complain(f"{path} {ONLY_RECORDS}")
+                path = path / RECORDS
             names = sorted((name for name, _ in scan(path, recursive=True)), key=natural_order)
             files = [path / name for name in names if not is_companion(name)]
             if not files:

@@ -8,6 +8,9 @@ import re
 from acquisition import Point, Shot, Survey, SurveyError
 from processing.units import METRES_PER
 
+# A shorter uphole time was typed in seconds.
+_SHORTEST_UPHOLE_MS = 0.1
+
 
 def typed_number(text: str, what: str) -> float:
     """A finite number, with a decimal point or comma."""
@@ -20,6 +23,15 @@ def typed_number(text: str, what: str) -> float:
     if not math.isfinite(value):
         raise SurveyError(f"{what} cannot be {text!r}. Give a number, such as 2.5.")
     return value
+
+
+def typed_uphole_time(milliseconds: float) -> float:
+    """An uphole time in seconds."""
+    if 0 < milliseconds < _SHORTEST_UPHOLE_MS:
+        raise SurveyError(
+            f"No uphole time is {milliseconds:g} ms. Give milliseconds: {milliseconds * 1e3:g}?"
+        )
+    return milliseconds / 1e3
 
 
 def typed_point(text: str, unit: str, what: str) -> Point:

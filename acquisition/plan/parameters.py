@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from acquisition.errors import SurveyError
+from processing.constants import SLOWEST_GROUND
 from processing.units import METRES_PER
 
 Kind = Literal["count", "number", "length", "lengths", "velocities", "choice"]
@@ -62,7 +63,11 @@ class Parameter:
         if self.kind in ("number", "length"):
             return scale * self._signed(self._number(text))
         items = re.split(r"[,;\s]+", re.sub(r"\s*([x*:])\s*", r"\1", text.lower()).strip(",; "))
-        return tuple(scale * self._signed(value) for item in items for value in self._expand(item))
+        values = [scale * self._signed(value) for item in items for value in self._expand(item)]
+        if self.kind == "velocities" and any(value < SLOWEST_GROUND for value in values):
+            remedy = f"No ground is so slow: give {unit}/s, with no thousands mark"
+            raise self._refusal(text, remedy)
+        return tuple(values)
 
     def _expand(self, item: str) -> list[float]:
         if repeated := re.fullmatch(r"([0-9]{1,4})[x*](.+)", item):

@@ -17,6 +17,7 @@ from acquisition.tables.positions import RECEIVER, SOURCE, MapGrid, position_col
 from acquisition.tables.reader import read_table
 from acquisition.tables.table import Table
 from acquisition.tables.text import Tell, read_bytes, read_lines, tell_nobody
+from processing.constants import SLOWEST_GROUND
 from processing.traveltimes import TravelTimes
 
 PICK_COLUMNS = (
@@ -36,7 +37,7 @@ PICK_COLUMNS = (
     Column("shift_applied", "time"),
 )  # fmt: skip
 # From dry peat to dunite, with room to spare. A wrong unit of time is out by a thousand.
-_SLOWEST, _FASTEST = 20.0, 20_000.0
+_SLOWEST, _FASTEST = SLOWEST_GROUND, 20_000.0
 _NO_PICK = (-1.0, -1e-3)
 
 

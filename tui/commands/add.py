@@ -26,7 +26,7 @@ from tui.options.records import (
 )
 from tui.options.spread import FirstGeophoneOption, ShotsOption, SpacingOption, chosen_spread
 from tui.output import complain, counted, say, say_json
-from tui.text.verdicts import HOW_TO_GIVE_POSITIONS, logged_text, undecided_text
+from tui.text.verdicts import how_to_give_positions, logged_text, undecided_text
 
 
 def command(
@@ -58,7 +58,10 @@ def command(
     """
     fields = chosen_overrides(interval, delay_sign) | ({"line": line} if line else {})
     if not any(path.exists() for path in paths):
-        raise SurveyError(f"{paths[0]}: there is no such file or folder. Check the name.")
+        raise SurveyError(
+            f"{paths[0]}: there is no such file or folder. Check the name. The survey comes "
+            "first, and then the records."
+        )
     with Survey.open(folder, create=True) as survey:
         if units and not survey.shots and survey.get("units") is None:
             survey.set("units", units.value, f"Setting units: {units.value}")
@@ -106,5 +109,5 @@ def _say_summary(survey: Survey, new: list[Shot]) -> None:
         say(undecided_text(survey, undecided[0]))
     elif unplaced := sum(not shot.placed for shot in new):
         say(f"The headers of {counted(unplaced, 'record')} hold no usable positions.")
-        say(HOW_TO_GIVE_POSITIONS)
+        say(how_to_give_positions(survey))
     say(f'Next: timebreak check "{survey.folder}"')

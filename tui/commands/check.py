@@ -7,6 +7,7 @@ import typer
 
 from acquisition import Review, Shot, Survey, SurveyError
 from acquisition.disk import safe_name
+from acquisition.survey import NO_SHOT_YET
 from processing.checks import ShotCheck
 from tui.options.common import NEEDS_ATTENTION, JsonOption, UnitsOption, chosen_units
 from tui.options.records import (
@@ -21,8 +22,8 @@ from tui.options.spread import FirstGeophoneOption, ShotsOption, SpacingOption, 
 from tui.output import complain, counted, say, say_json
 from tui.progress import progress
 from tui.text.verdicts import (
-    HOW_TO_GIVE_POSITIONS,
     finding_text,
+    how_to_give_positions,
     needs_repeating,
     reciprocal_summary,
     summary,
@@ -101,14 +102,15 @@ def _report(
     if json:
         pairs = _reciprocals(review)
         say_json({"shots": [_as_json(*item) for item in checked], "reciprocal": pairs})
+    elif not checked:
+        say(f"{survey.folder}: {NO_SHOT_YET}")
     else:
         _say_verdicts(checked, details)
         _say_summary(review, checked)
     if unplaced := sum(shot.in_use and not shot.placed for shot, _ in checked):
-        where = "" if survey.is_scratch else " Use them with 'timebreak import SURVEY'."
         (complain if json else say)(
             f"The headers of {counted(unplaced, 'record')} hold no usable positions, so geometry "
-            f"and reciprocal times were not checked.{where}\n{HOW_TO_GIVE_POSITIONS}"
+            f"and reciprocal times were not checked.\n{how_to_give_positions(survey)}"
         )
     if figures:
         _draw(survey, checked, figures)

@@ -35,26 +35,29 @@ def command(
     with Survey.open(folder) as survey:
         with progress("Picking") as show:
             review = Review(survey, show)
-        proposed = [
+        found = [
             (shot, finding)
             for shot in typed_shots(survey, which)
             if shot.in_use and (shot.status is None or which != "all")
             for finding in correctable(review.results[shot.number])
-            if code in (None, finding.code)
         ]
+        proposed = [(shot, finding) for shot, finding in found if code in (None, finding.code)]
         for shot, finding in proposed if apply else ():
             apply_correction(survey, shot, finding)
     if json:
         rows = [
-            {"shot": shot.number, "file": shot.file, "code": found.code, "message": found.message}
-            for shot, found in proposed
+            {"shot": shot.number, "file": shot.file, "code": each.code, "message": each.message}
+            for shot, each in proposed
         ]
         say_json({"applied": apply, "corrections": rows})
         return
     for shot, finding in proposed:
         say(f"{shot.number:>3}  {shot.file}  {finding.code}: {finding.message}")
     count = counted(len(proposed), "correction")
-    if not proposed:
+    if found and not proposed:
+        others = ", ".join(sorted({finding.code for _, finding in found}))
+        say(f"No correction for {code!r} is proposed, but some are for {others}.")
+    elif not proposed:
         say("No correction is proposed.")
     elif apply:
         say(f"{count} applied. 'timebreak undo' takes back one at a time.")

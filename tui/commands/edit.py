@@ -10,10 +10,14 @@ from acquisition.assignment import assign
 from acquisition.plan import load_plan
 from acquisition.shot import AUTOMATIC
 from acquisition.tables import fill_elevations
+from processing.gather import Gather
 from tui.options.common import SurveyArgument, UnitsOption, chosen_units
 from tui.options.records import DelaySignOption, IntervalOption, chosen_overrides
 from tui.output import say
-from tui.typed import typed_number, typed_point, typed_shots
+from tui.typed import typed_number, typed_point, typed_shots, typed_uphole_time
+
+# Metres. Only a geophone this close to the shot can break within one sample.
+_BESIDE = 1.0
 
 
 class Status(StrEnum):
@@ -73,7 +77,7 @@ def command(
             "line": line,
             "depth": None if depth is None else depth * unit.metres,
             "charge": charge,
-            "uphole_time": None if uphole_time is None else uphole_time / 1e3,
+            "uphole_time": None if uphole_time is None else typed_uphole_time(uphole_time),
             "time_shift": None if time_shift is None else time_shift / 1e3,
             "note": note,
         }
@@ -112,6 +116,27 @@ def _edit(
         _require_channels(flip, [shot])
         survey.edit(shot, flipped=set(shot.flipped) ^ set(flip))
     survey.edit(shot, **fields)
+    if fields.keys() & {"picks", "time_shift"}:
+        _require_on_record(survey.gather(shot), shot, fields)
+
+
+def _require_on_record(gather: Gather, shot: Shot, fields: dict[str, Any]) -> None:
+    """Refuse times that were typed in seconds or in microseconds."""
+    first, last = gather.times[[0, -1]]
+    span = f"shot {shot.number}'s record runs from {first * 1e3:g} to {last * 1e3:g} ms"
+    if abs(shift := fields.get("time_shift", 0)) > max(last, last - first):
+        raise SurveyError(f"--time-shift {shift * 1e3:g} is too long: {span}. Give milliseconds.")
+    offsets = gather.offsets
+    for channel, time in fields.get("picks", {}).items():
+        if not isinstance(time, float):
+            continue
+        typed = f"--pick {channel}={time * 1e3:g}"
+        # A late trigger can leave a first break a little before the record.
+        if not first - (last - first) <= time <= last:
+            raise SurveyError(f"{typed} is off the record: {span}. Give milliseconds.")
+        beside = offsets is not None and (offsets[gather.channels == channel] < _BESIDE).all()
+        if 0 < time < gather.interval and not beside:
+            raise SurveyError(f"{typed} is less than one sample. Give milliseconds, not seconds.")
 
 
 def _pairs(items: list[str] | None, shots: list[Shot]) -> list[tuple[int, str]]:

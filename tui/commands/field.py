@@ -62,4 +62,4 @@ def command(
             change_setting(survey, "units", units.value)
         run_console(Listener(Review(survey, lazy=True), overrides), connection)
         say(f"{folder} holds {counted(len(survey.shots), 'shot')}.")
-        say(f'For the office: timebreak export "{folder}" DIR')
+        say(f'For the office: timebreak correct "{folder}", then timebreak export "{folder}" DIR')

@@ -52,7 +52,7 @@ def _parsed(name: str, value: str) -> str | float | None:
         return None
     if name not in {field.name for field in fields(Tolerances)}:
         return value
-    return typed_number(value, name) / (1e3 if name in _IN_SECONDS else 1)
+    return typed_number(value, name.replace("_", "-")) / (1e3 if name in _IN_SECONDS else 1)
 
 
 def _rows(survey: Survey) -> list[dict[str, Any]]:

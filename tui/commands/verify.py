@@ -8,6 +8,7 @@ import typer
 
 from acquisition.database import DATABASE_NAME
 from acquisition.office import Verification, verify_package
+from acquisition.office.manifest import MANIFEST
 from tui.options.common import NEEDS_ATTENTION, JsonOption
 from tui.output import counted, say, say_json
 from tui.progress import progress
@@ -46,6 +47,11 @@ def _report(folder: Path, found: Verification) -> None:
         say(f"{folder} is whole: {counted(found.checked, 'file')} match the manifest.")
     elif found.unfinished:
         say(f"{folder} is NOT whole: its export was broken off. Run the same export again.")
+    elif found.missing == [MANIFEST]:
+        say(
+            f"{folder} is NOT whole, or is no package at all. Name the folder that "
+            "'timebreak export' wrote, or run the export again."
+        )
     elif found.changed == [DATABASE_NAME] and not found.missing:
         say(f"{folder} is not as exported: its survey has been edited or damaged since.")
     else:

@@ -79,10 +79,10 @@ def picked_lines(
         survey = stack.enter_context(Survey.open(path)) if path.is_dir() else None
         units = chosen_units(units, survey.units if survey else "m")
         if survey:
+            survey.require_shots()
             with progress("Picking") as show:
                 review = Review(survey, show, unit=units.value)
-            for number, why in review.left_out().items():
-                complain(f"Shot {number} is left out: {why}.")
+            _tell_left_out(review.left_out())
             lines = {ALL_LINES: review.travel_times()} if together else review.lines()
         else:
             times = read_picks(path, units.value, tell=complain)
@@ -95,3 +95,10 @@ def picked_lines(
         if line is not None and line not in lines:
             raise SurveyError(f"{path} has no line {line!r}. Choose from: {', '.join(lines)}.")
         yield PickedLines(path, survey, units, lines if line is None else {line: lines[line]})
+
+
+def _tell_left_out(reasons: dict[int, str]) -> None:
+    for why in dict.fromkeys(reasons.values()):
+        numbers = [str(number) for number, reason in reasons.items() if reason == why]
+        which = f"Shots {', '.join(numbers)} are" if numbers[1:] else f"Shot {numbers[0]} is"
+        complain(f"{which} left out: {why}.")

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from acquisition import Shot, Survey
+from acquisition import Shot, Survey, SurveyError
 from acquisition.arrivals import KeptAside, Logged
 from acquisition.intake import NotRead, add_files
 from acquisition.shot import checked
@@ -17,6 +17,9 @@ from tui.options.common import Units
 from tui.output import complain, counted
 from tui.progress import progress
 from tui.text.verdicts import kept_aside_text
+
+# An interval outside these was typed in seconds or in microseconds.
+_FINEST_MS, _COARSEST_MS = 0.005, 20.0
 
 GeometryOption = Annotated[
     Path | None,
@@ -34,6 +37,10 @@ DelaySignOption = Annotated[
 
 def chosen_overrides(interval: float | None, delay_sign: int | None) -> dict[str, Any]:
     """The shot fields that --interval and --delay-sign set."""
+    if interval and interval > 0 and not _FINEST_MS <= interval <= _COARSEST_MS:
+        raise SurveyError(
+            f"--interval {interval:g} is no seismograph's. Give milliseconds, such as 0.25."
+        )
     given = {"interval": None if interval is None else interval / 1e3, "delay_sign": delay_sign}
     return {name: checked(name, value) for name, value in given.items() if value is not None}
 

@@ -11,8 +11,8 @@ from acquisition.session import Checked, SessionEvent, Trouble
 from drivers.links.events import LinkLost, LinkOpened, RecordArriving
 from tui.output import complain, say, say_json
 from tui.text.verdicts import (
-    HOW_TO_GIVE_POSITIONS,
     arriving_text,
+    how_to_give_positions,
     kept_aside_text,
     logged_text,
     needs_repeating,
@@ -81,4 +81,6 @@ class Commentary:
             complain(undecided_text(self._survey, shot))
         elif not shot.placed and not self._told_of_positions:
             self._told_of_positions = True
-            complain(f"The header holds no usable positions.\n{HOW_TO_GIVE_POSITIONS}")
+            complain(
+                f"The header holds no usable positions.\n{how_to_give_positions(self._survey)}"
+            )

@@ -15,8 +15,7 @@ from processing.findings import Finding
 from processing.units import METRES_PER
 from tui.output import counted
 
-HOW_TO_GIVE_POSITIONS = """\
-Give them in one of two ways:
+_POSITION_OPTIONS = """\
   --spacing 5 --first-geophone 0 --shots -2.5,57.5,117.5   (one shot position for each record)
   --geometry geometry.csv   (columns file, channel, source_x, receiver_x; for map
                              coordinates also source_y, receiver_y)"""
@@ -30,6 +29,20 @@ _NOTES_IN_A_LINE = (
     "dead-channel",
     "doubtful-pick",
 )
+
+
+def how_to_give_positions(survey: Survey) -> str:
+    """What to type for records whose headers hold none."""
+    if survey.is_scratch:
+        return f"Give them in one of two ways:\n{_POSITION_OPTIONS}"
+    start = f'timebreak import "{survey.folder}"'
+    return (
+        f"Give them in one of two ways:\n"
+        f"  {start} --spacing 5 --first-geophone 0 --shots -2.5,57.5,117.5\n"
+        "      (one shot position for each record)\n"
+        f"  {start} geometry.csv\n"
+        "      (columns file, channel, source_x, receiver_x; on a map also source_y, receiver_y)"
+    )
 
 
 def standing(shot: Shot, result: ShotCheck) -> str:

@@ -23,6 +23,7 @@ _SHOTS = (
         "total_correction_ms": "total", "step_out_ms": "step-out",
     },
 )  # fmt: skip
+_SURFACE_SHOTS = "Shots: extra time in the weathering, total correction, and step-out."
 _GEOPHONES = (
     "Geophones: weathering time by each method, depth, and correction to the datum.",
     {
@@ -158,7 +159,8 @@ def _line_tables(line: LineWeathering, unit: str, details: bool) -> Iterator[str
         datum = "the surface, taken as level" + f" ({datum})" * bool(line.datum)
     corrections = f" Subtract corrections to reach the datum: {datum}." * bool(line.velocities)
     yield from wrapped([_units(unit) + corrections])
-    yield from _table(*_SHOTS, listing.shot_rows(line), unit)
+    title = _SHOTS[0] if line.shots.depth.any() else _SURFACE_SHOTS
+    yield from _table(title, _SHOTS[1], listing.shot_rows(line), unit)
     yield from _table(*_GEOPHONES, [r for r in listing.geophone_rows(line) if r["picks"]], unit)
     yield from _table(*_PAIRS, listing.pair_rows(line), unit)
     yield from _table(*_INTERVALS, [*listing.interval_rows(line)] if details else [], unit)

@@ -51,6 +51,17 @@ def test_corrections_change_nothing_until_they_are_applied(timebreak, line):
     assert "No correction" in timebreak("correct", line).out
 
 
+def test_a_mistyped_code_does_not_hide_the_corrections(timebreak, line):
+    outcome = timebreak("correct", line, "--code", "trigger", "--apply")
+    assert "some are for trigger-shift" in outcome.out
+    assert logged(timebreak, line)[2]["time_shift_ms"] is None
+
+
+def test_a_geophone_at_the_shot_may_break_within_a_sample(timebreak, line):
+    assert timebreak("edit", line, 1, "--source", 0).status == 0
+    assert timebreak("edit", line, 1, "--pick", "1=0.1", "--pick", "2=-1").status == 0
+
+
 def test_a_tolerance_can_be_set_for_the_survey(timebreak, line):
     assert "trigger-shift" in timebreak("correct", line).out
     timebreak("settings", line, "trigger-shift", 15)
@@ -64,6 +75,13 @@ def test_a_tolerance_can_be_set_for_the_survey(timebreak, line):
         (["1", "--depth", "-3"], "zero or more"),
         (["1", "--depth", "nan"], "finite"),
         (["1", "--pick", "99=3"], "no geophone channel 99"),
+        (["1", "--note", "x", "--pick", "7=41500"], "off the record"),
+        (["1", "--pick", "7=0.0415"], "not seconds"),
+        (["1", "--time-shift", "-69800"], "too long"),
+        (["1", "--uphole-time", "0.012"], "Give milliseconds: 12?"),
+        (["1", "--interval", "0.00025"], "Give milliseconds"),
+        (["1", "--interval", "250"], "Give milliseconds"),
+        (["1", "--depth", "1,5"], "such as 2.5, with a point"),
         (["1", "--pick", "3"], "CHANNEL=VALUE"),
         (["1", "--source", "2,5"], "one number or two"),
         (["1", "--note", "x", "--stack", "5"], "another point"),

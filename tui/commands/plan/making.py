@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from acquisition import Survey
+from acquisition import Survey, SurveyError
 from acquisition.plan import Parameter, Pattern, Plan, Progress, load_plan, save_plan
 from tui.commands.plan.outputs import Outputs, with_outputs
 from tui.options.common import chosen_units
@@ -23,6 +23,8 @@ def pattern_help(pattern: Pattern) -> str:
 def pattern_command(pattern: Pattern) -> Callable[..., None]:
     def make(outputs: Outputs, survey: Path | None, **typed: str | None) -> None:
         texts = {name: text for name, text in typed.items() if text is not None}
+        if needed := [p for p in pattern.parameters if p.required and p.name not in texts]:
+            raise SurveyError(f"{_flag(needed[0])} is needed. {needed[0].help}")
         usual, remarks = "m", []
         if survey and Survey.exists(survey):
             with Survey.open(survey) as opened:
@@ -53,7 +55,7 @@ def _keep(plan: Plan, folder: Path, unit: str) -> list[str]:
             save_plan(survey, plan)
         done = len(plan.shots) - len(Progress.of(plan, survey.shots).remaining)
     if before is None:
-        return [f"Kept in {folder}. 'timebreak field {folder}' guides the crew through it."]
+        return [f"Kept in {folder}. 'timebreak field \"{folder}\"' guides the crew through it."]
     return [
         f"It replaces the plan of {folder}, with {counted(done, 'shot')} of it already fired. "
         "'timebreak undo' brings the old one back."
@@ -65,8 +67,11 @@ def _option(parameter: Parameter) -> Any:
     default = metres if metres == feet else f"{metres} in metres, {feet} in feet"
     ending = " Required." if parameter.required else f" Default: {default}." if default else ""
     metavar = _METAVARS.get(parameter.kind, "|".join(parameter.choices))
-    flag = f"--{parameter.name.replace('_', '-')}"
-    return typer.Option(flag, metavar=metavar, help=parameter.help + ending)
+    return typer.Option(_flag(parameter), metavar=metavar, help=parameter.help + ending)
+
+
+def _flag(parameter: Parameter) -> str:
+    return f"--{parameter.name.replace('_', '-')}"
 
 
 def _keyword(name: str, annotation: Any) -> inspect.Parameter:

@@ -12,6 +12,7 @@ import numpy as np
 import typer
 
 import simulators
+from processing.constants import SLOWEST_GROUND
 from simulators import Fault, Ground, Shot, Waves
 from tui.commands.simulate import options
 from tui.commands.simulate.outlet import Outlet, quoted
@@ -201,6 +202,8 @@ def _ground(
         return simulators.undulating(0.0, *values)
 
     speeds = _VELOCITIES if velocities is None else lengths(velocities, "--velocities")
+    if min(speeds) < SLOWEST_GROUND:
+        raise ValueError(f"--velocities {velocities} is slower than any ground: give {unit}/s")
     levels = [_DEPTH][: len(speeds) - 1] if depths is None else lengths(depths, "--depths")
     surface, relief = sine(hills, "--hills"), sine(undulation, "--undulation")
     if not levels:

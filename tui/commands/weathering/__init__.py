@@ -10,6 +10,7 @@ from acquisition import Review, Survey, SurveyError
 from acquisition.upholes import SurveyWeathering, file_weathering, survey_weathering
 from acquisition.upholes.tables import lists_upholes
 from acquisition.upholes.weathering import keep_velocities
+from processing.constants import SLOWEST_GROUND
 from processing.errors import CannotAnswer
 from processing.weathering import Velocities
 from tui.commands.weathering.one_shot import report_one_shot
@@ -67,6 +68,9 @@ def command(
     """
     _check(v0=v0, ve=ve, shot_depth=shot_depth, uphole_time=uphole_time, first_break=first_break)
     _check(offset=offset or None, datum=None if datum is None else abs(datum) or None)
+    for name, speed in (("--v0", v0), ("--ve", ve)):
+        if speed is not None and speed < SLOWEST_GROUND:
+            raise CannotAnswer(f"{name} {speed:g} is slower than any ground. Give m/s, or ft/s.")
     is_survey = source is not None and source.is_dir()
     if save and not is_survey:
         raise SurveyError("--save keeps the velocities in a survey. Name one.")

@@ -1,0 +1,92 @@
+"""A new user's ordinary mistakes: each is answered with its cause and the next step."""
+
+import shlex
+
+import pytest
+
+from tests.shooting import SHOTS, write_line
+
+
+@pytest.fixture(autouse=True)
+def records(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return write_line(tmp_path / "records")
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "add records records/1.dat",
+        "listen records --watch records --count 1",
+        "plan five-shot --survey records",
+        "interpret records",
+        "correct records",
+        "export records office",
+    ],
+)
+def test_the_recorders_folder_is_never_taken_for_a_survey(timebreak, records, line):
+    before = sorted(records.iterdir())
+    outcome = timebreak(*line.split())
+    assert outcome.status == 2 and 'timebreak add line1 "records"' in outcome.err
+    assert sorted(records.iterdir()) == before
+
+
+def test_a_survey_can_be_made_beside_tables_and_other_files(timebreak, tmp_path):
+    (tmp_path / "s").mkdir()
+    for name, content in (("levels.csv", b"0,1\n"), ("empty.dat", b""), ("x.bin", b"\1" * 999)):
+        (tmp_path / "s" / name).write_bytes(content)
+    assert timebreak("add", "s", "records").status == 0
+
+
+def test_a_survey_given_as_records_gives_its_records_and_says_so(timebreak):
+    timebreak("add", "day1", "records")
+    timebreak("check", "day1")
+    added = timebreak("add", "all", "day1", "--json")
+    assert [shot["file"] for shot in added.json["shots"]] == [f"{n}.dat" for n in range(1, 6)]
+    converted = timebreak("convert", "day1", "-o", "day1.sgy")
+    for outcome in (added, converted, timebreak("inspect", "day1", "--brief")):
+        (message,) = outcome.err.splitlines()
+        assert outcome.status == 0 and "only its records" in message
+
+
+def test_missing_positions_are_named_once_with_a_command_that_works(timebreak, tmp_path):
+    added = timebreak("add", "my line", write_line(tmp_path / "bare", positions=False))
+    refused = timebreak("interpret", "my line")
+    assert refused.status == 2 and refused.err.count("left out") == 1
+    assert "Shots 1, 2, 3, 4, 5 are left out: no positions." in refused.err
+    advice = next(line for line in added.out.splitlines() if "--spacing" in line)
+    ours = advice.replace("spacing 5", "spacing 4")
+    ours = ours.replace("-2.5,57.5,117.5", ",".join(map(str, SHOTS)))
+    assert timebreak(*shlex.split(ours)[1:]).status == 0
+    assert timebreak("interpret", "my line").status == 0
+
+
+@pytest.mark.parametrize(("name", "status"), [("check", 0), ("interpret", 2), ("statics", 2)])
+def test_a_survey_with_only_a_plan_says_how_to_log_shots(timebreak, name, status):
+    timebreak("plan", "five-shot", "--survey", "s")
+    outcome = timebreak(name, "s")
+    assert outcome.status == status and "no shot is logged yet" in outcome.out + outcome.err
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("plan target --velocities 0.5,2.5", "give m/s"),
+        ("plan target --velocities 1,600,6,500 --units ft", "give ft/s, with no thousands mark"),
+        ("simulate seg2 --folder out --velocities 0.5,1.8", "slower than any ground"),
+        ("weathering records --v0 0.6", "slower than any ground"),
+        ("plan depth-probe", "--max-distance is needed"),
+        ("interpret nowhere --figure section.docx", "must end in .png"),
+        ("check records --figures records/1.dat", "a file stands where a folder is needed"),
+        ("add records line1", "The survey comes first"),
+    ],
+)
+def test_a_wrong_value_is_refused_in_words(timebreak, line, words):
+    outcome = timebreak(*line.split())
+    assert outcome.status == 2 and words in outcome.err
+
+
+def test_a_survey_that_was_never_exported_is_no_package(timebreak):
+    timebreak("add", "s", "records")
+    outcome = timebreak("verify", "s")
+    assert outcome.status == 1 and "no package at all" in outcome.out
