@@ -31,6 +31,8 @@ class Question:
     """The next shot of the plan."""
     by_header: PlannedShot | None
     """The planned shot that its header describes."""
+    at_its_place: PlannedShot | None
+    """Failing that, one that is still to be fired where its header puts the shot."""
 
 
 def progress_of(plan: Plan, review: Review) -> Progress:
@@ -116,8 +118,14 @@ def questions(survey: Survey, progress: Progress) -> list[Question]:
             fitting = [planned for planned in progress.plan.shots if _header_fits(shot, planned)]
             fitting.sort(key=lambda planned: progress.states[planned.id] == "done")
             why = clash or "its header does not say which planned shot it is"
-            found.append(Question(shot, why, expected, fitting[0] if fitting else None))
+            place = None if fitting else shot.source
+            there = [p for p in progress.remaining if place and not _differ(place, p.source)]
+            found.append(Question(shot, why, expected, _first(fitting), _first(there)))
     return found
+
+
+def _first(shots: list[PlannedShot]) -> PlannedShot | None:
+    return shots[0] if shots else None
 
 
 def _leave_undecided(survey: Survey, shot: Shot) -> None:

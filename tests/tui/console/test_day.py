@@ -1,10 +1,11 @@
 import asyncio
 from datetime import UTC, datetime
 
+from acquisition import Survey
 from acquisition.connection import Connection
 from acquisition.plan import PATTERNS, load_plan, save_plan
 from simulators import Fault, Wire, encode_nmea
-from tests.shooting import SHOTS, seg2
+from tests.shooting import SHOTS, add, seg2
 from tests.tui.console.driving import console, in_event_loop
 
 PLAN = {"channels": "12", "spacing": "4", "shots": " ".join(f"{x:g}" for x in SHOTS)}
@@ -98,6 +99,35 @@ async def test_a_clash_is_asked_about_and_a_shot_can_be_reassigned(tmp_path):
             await observer.sees("Shot 1, S3 at 22 m", "S1: shot at -2 m")
             await observer.press("w", "down", "enter")
             await observer.sees("Shot 1, S1 at -2 m", "S2: shot at 10 m")
+
+
+@in_event_loop
+async def test_a_shot_at_the_headers_place_is_offered_though_its_geophones_differ(tmp_path):
+    with Wire() as wire:
+        async with console(tmp_path, Connection(port=wire.port)) as observer:
+            await observer.press("escape")
+            save_plan(observer.survey, PATTERNS["custom"].make(PLAN | {"spacing": "5"}))
+            await fire(wire, 1, 34.0, positions=True)
+            await observer.sees("S4: shot at 34 m (the header's shot point, but other geophones)")
+            await observer.press("down", "enter")
+            await observer.sees("Shot 1, S4 at 34 m")
+
+
+@in_event_loop
+async def test_forms_stay_open_over_a_mistyped_folder_or_a_time_in_seconds(tmp_path):
+    with Survey.open(tmp_path / "s", create=True) as survey:
+        add(survey)
+    async with console(tmp_path / "s") as observer:
+        await observer.sees("Serial port")
+        await fill(observer, "folder", "nowhere")
+        await observer.press("enter")
+        await observer.sees("Not saved: There is no folder nowhere")
+        assert not observer.app.listener.connection
+        await observer.press("escape", "e")
+        await fill(observer, "uphole_time", "0.012")
+        await observer.press("enter")
+        await observer.sees("Not saved: No uphole time is 0.012 ms")
+        assert observer.survey.shot(1).uphole_time is None
 
 
 @in_event_loop

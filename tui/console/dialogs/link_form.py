@@ -80,6 +80,8 @@ def _connection(texts: dict[str, str]) -> Connection:
         "RTS" in texts["raised"],
     )
     folder = texts["folder"].strip('"')  # Windows quotes a path that is copied.
+    if folder and not Path(folder).expanduser().is_dir():
+        raise SurveyError(f"There is no folder {folder}. Check its name, and any share.")
     return Connection(
         port=texts["port"] or None,
         folder=str(Path(folder).expanduser().absolute()) if folder else None,

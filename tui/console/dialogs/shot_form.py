@@ -9,7 +9,7 @@ from acquisition.tables import Spread, fill_elevations
 from processing.units import METRES_PER
 from tui.console.dialogs.form import Field, Form
 from tui.text.verdicts import place_text
-from tui.typed import typed_number, typed_point
+from tui.typed import typed_number, typed_point, typed_uphole_time
 
 
 def shot_form(survey: Survey, shot: Shot) -> Form:
@@ -40,6 +40,8 @@ def shot_form(survey: Survey, shot: Shot) -> Form:
             return typed_number(texts[name], label) * scale if texts[name] else None
 
         edits: dict[str, Any] = {n: number(n, scales[n]) for n in scales if n in changed}
+        if edits.get("uphole_time"):
+            edits["uphole_time"] = typed_uphole_time(typed_number(texts["uphole_time"], "Uphole"))
         edits |= {name: texts[name] for name in ("note", "line") if name in changed}
         if "source" in changed:
             edits["source"] = texts["source"] and typed_point(texts["source"], unit, "The place")

@@ -38,6 +38,8 @@ def which_shot(survey: Survey, day: Day, progress: Progress, shot: Shot) -> Choi
         likely[question.expected.id] = option(question.expected, "next in the plan")
     if question and question.by_header:
         likely[question.by_header.id] = option(question.by_header, "as its header says")
+    if question and (there := question.at_its_place):
+        likely.setdefault(there.id, option(there, "the header's shot point, but other geophones"))
     options = [*likely.values(), ("None of the plan: keep its positions", partial(take, None))]
     if question and question.expected and survey.get("positions") != "plan":
         options.append(("The plan is right, now and from here on: ignore the headers", always))
