@@ -9,7 +9,7 @@ import numpy as np
 
 from processing.findings import Finding, Severity
 from processing.refraction.assignment import FEWEST_REVERSED, Assignment
-from processing.refraction.cover import Cover, mean_by
+from processing.refraction.cover import MOST_ALIKE, Cover, mean_by
 from processing.refraction.grm import XYScan
 from processing.refraction.inversion import inversion_offset
 from processing.units import length_text
@@ -18,6 +18,8 @@ from processing.units import length_text
 _ROLLED_SHOTS = 8
 # A misfit of this share of the times is beyond what field picks and uneven layers explain.
 _POOR_FIT = 0.07
+# Less will do if it runs on from pick to pick, since it is then no scatter of the picks.
+_UNEXPLAINED = 0.03
 # A shot whose picks are all this many standard errors off is on a clock of its own.
 _MISTIMED = 3.0
 # A GRM distance XY this far from the one expected, as a ratio, points to a hidden layer.
@@ -197,13 +199,15 @@ class Doubts:
     def about_fit(self, residual: np.ndarray) -> Iterator[Finding]:
         cover, wild = self.cover, self.assignment.wild
         misfit = float(np.sqrt(np.mean(residual[~wild] ** 2)))
+        known = self.deepest and np.isfinite(self.assignment.velocity[0, 0])
         if misfit > _POOR_FIT * np.median(cover.time):
             yield self._finding(
                 "poor-fit",
                 f"layers explain the picks only to {misfit * 1e3:.1f} ms",
                 "check the picks and positions; ground without sharp layers needs tomography",
             )
-        known = self.deepest and np.isfinite(self.assignment.velocity[0, 0])
+        elif known and misfit > _UNEXPLAINED * np.median(cover.time):
+            yield from self._about_runs(residual, misfit)
         if known and cover.straight and not self.assignment.traced:
             yield self._finding(
                 "rays-disagree",
@@ -229,6 +233,19 @@ class Doubts:
                 f"{wild.sum()} of {len(wild)} picks fit no layer and were left out",
                 "check them on the records",
                 severity="note",
+            )
+
+    def _about_runs(self, residual: np.ndarray, misfit: float) -> Iterator[Finding]:
+        sound = ~self.assignment.wild
+        if self.cover.select(sound).likeness(residual[sound]) > MOST_ALIKE:
+            yield self._finding(
+                "layers-unsure",
+                f"whole runs of picks miss these layers by about {misfit * 1e3:.1f} ms: with a "
+                "further layer, a gradient or mistimed shots, depths could be out by far more "
+                "than their errors",
+                f"shoot at {{shots}} into geophones {self._close_spacing()} apart, and compare "
+                "one more layer, or tomography",
+                [(self.first + self.last) / 2],
             )
 
     def about_xy(self, scan: XYScan) -> Iterator[Finding]:

@@ -98,6 +98,8 @@ def interpret(
         velocities = np.where(unsure, np.nan, velocities)
         warnings = [found for found in warnings if found.code == "velocity-inversion"]
     stations = _withhold(stations, unsure, cover.spacing)
+    further = np.broadcast_to(section.misfit_error, section.error.shape)[cover.geophones]
+    stations = replace(stations, error=np.hypot(stations.error, further))
     axis = LineAxis.through(times.receiver[rows])
     layer, modelled = np.full(len(times), UNUSED), np.full(len(times), np.nan)
     layer[rows], modelled[rows] = (

@@ -25,6 +25,9 @@ LEAST_CONTRAST = 1.15
 FEWEST_PICKS = 3
 # A wave that spends this share of its time to the nearest geophones in its own layer is direct.
 _MOSTLY_DIRECT = 0.7
+# A picker's habit at one offset repeats on every shot, and would pass for a layer. So a layer's
+# wave must outrun the others by this share of the time: between two layers, and at the bottom.
+_LEAST_LEAD, _LEAST_LAST_LEAD = 0.03, 0.01
 
 # The search runs on a coarse model and a sample of the shots, to keep up with the crew.
 _MOST_KNOTS, _MOST_MAP_KNOTS, _VELOCITY_KNOTS, _MOST_PICKS = 40, 64, 10, 1600
@@ -158,11 +161,14 @@ class _Search:
 
     def layering(self, fit: _Fit) -> Layering:
         """A fit to the sample, carried over to every pick and point."""
-        direct, head = self._designs(self.whole)
-        cells = self.cells.count
-        arrivals = np.array([(head if n else direct) @ m for n, m in enumerate(fit.models)])
-        arrivals[fit.empty] = np.inf
+        whole, cells = self.whole, self.cells.count
         delays = [self.knots @ model[cells:-1] for model in fit.models[1:]]
+        arrivals = np.array([model[:cells] for model in fit.models]) @ self.cells.shares(whole).T
+        arrivals[0] *= whole.slant
+        for own, delay, model in zip(arrivals[1:], delays, fit.models[1:], strict=True):
+            own *= whole.offset
+            own += delay[whole.source] + delay[whole.receiver] - whole.hole * model[-1]
+        arrivals[fit.empty] = np.inf
         return Layering(
             arrivals=arrivals,
             layer=earliest(arrivals, self.whole.pinned),
@@ -195,7 +201,7 @@ class _Fit:
         arrivals = np.array([self.search.designs[n > 0] @ m for n, m in enumerate(self.models)])
         self.empty = np.bincount(self.layer, minlength=self.count) == 0
         arrivals[self.empty] = np.inf
-        self.layer = earliest(arrivals, cover.pinned)
+        self.arrivals, self.layer = arrivals, earliest(arrivals, cover.pinned)
         residual = (cover.time - of_layer(arrivals, self.layer)) * np.sqrt(cover.weight)
         self.residual = residual
         resolved = sum(solution.resolved for solution in solutions)
@@ -233,12 +239,21 @@ class _Fit:
         run = self.search.designs[1][nearest][:, :cells] @ self.models[1][:cells]
         return bool(np.median(run / cover.time[nearest]) > _MOSTLY_DIRECT)
 
+    def _leads(self, layer: int) -> bool:
+        """Whether a quarter of a refractor's picks come clearly before any other wave would."""
+        own = self.layer == layer
+        if (self.search.cover.pinned == layer).any():
+            return True
+        others = np.delete(self.arrivals[:, own], layer, axis=0).min(axis=0)
+        least = _LEAST_LAST_LEAD if layer == self.count - 1 else _LEAST_LEAD
+        return bool(np.mean(others > (1 + least) * self.arrivals[layer, own]) >= 0.25)
+
     @property
     def plausible(self) -> bool:
         """Whether every refractor has picks of its own, and is faster than the one above."""
         if (np.bincount(self.layer, minlength=self.count)[1:] < FEWEST_PICKS).any():
             return False
-        if self._direct_wave_displaced:
+        if self._direct_wave_displaced or not all(map(self._leads, range(1, self.count))):
             return False
         cells = self.search.cells.count
         slowness = np.array([np.mean(model[:cells]) for model in self.models])

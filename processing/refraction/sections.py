@@ -37,6 +37,9 @@ class Section:
     radius: np.ndarray
     depth: np.ndarray
     error: np.ndarray
+    """How well the picks fix each depth, if the layers are right."""
+    misfit_error: np.ndarray | float = 0.0
+    """What more is owed to misfit that the layers leave."""
     velocity: np.ndarray
     velocity_error: np.ndarray
     modelled: np.ndarray
@@ -74,15 +77,19 @@ class Sectioning:
         rates = delay_per_metre(assignment.velocity[:, :-1], assignment.velocity[:, 1:])
         doubt = np.hypot(_TRACED_DOUBT, self.given_doubt)
         parts = [traced.elevation_error(cover.x).T, detail_error / rates, doubt * depth]
+        # Misfit that neighbours share does not average away. Half belongs to each end of a ray.
+        shared = assignment.noise * np.sqrt(max((traced.likeness - 1) / (traced.likeness + 1), 0))
         depth[np.isnan(time_depth[:, -1]), -1] = np.nan
         layer, added = assignment.layer, np.pad(detail, ((0, 0), (1, 0)))
         x = cover.x[cover.geophones]
         errors = [traced.slowness_error(x, n) for n in range(assignment.count)] * self.typical**2
+        errors[0] = self.given_doubt * self.typical[0] or errors[0]
         return Section(
             time_depth=time_depth,
             radius=time_depth * conversion_factors(cover.x, time_depth, assignment.velocity),
             depth=depth,
             error=np.linalg.norm(parts, axis=0),
+            misfit_error=shared / 2 / rates,
             velocity=assignment.velocity,
             velocity_error=np.hypot(errors, _TRACED_DOUBT / 2 * self.typical),
             modelled=assignment.modelled

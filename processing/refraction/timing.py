@@ -33,21 +33,22 @@ def _lateness(cover: Cover, assignment: Assignment) -> np.ndarray:
     """From the time at which the line through each shot's direct wave meets the shot."""
     late, found = np.zeros(len(cover.time)), {}
     direct = np.flatnonzero(assignment.layer == 0)
-    for shot in np.unique(cover.shot[direct]):
-        rows = direct[cover.shot[direct] == shot]
-        rows = rows[np.argsort(cover.slant[rows])][: max(_FEWEST_DIRECT, 2 * len(rows) // 3)]
+    direct = direct[np.lexsort((cover.slant[direct], cover.shot[direct]))]
+    for own in np.split(direct, np.flatnonzero(np.diff(cover.shot[direct])) + 1):
+        rows = own[: max(_FEWEST_DIRECT, 2 * len(own) // 3)]
         if len(rows) >= _FEWEST_DIRECT and np.ptp(cover.slant[rows]) > cover.spacing / 2:
             x, time = cover.slant[rows], cover.time[rows]
             dx, dt = x - x.mean(), time - time.mean()
             slope = dx @ dt / (dx @ dx)
             scatter = max(float(np.std(dt - slope * dx)), assignment.noise)
             error = scatter * np.sqrt(x @ x / len(x) / (dx @ dx))
-            found[shot] = time.mean() - slope * x.mean(), error
+            found[cover.shot[rows[0]]] = time.mean() - slope * x.mean(), error
     if len(found) < _FEWEST_SHOTS:
         return late
     intercept, errors = np.transpose(list(found.values()))
     intercept -= np.median(intercept)
     limit = _SIGNIFICANT * np.maximum(errors, robust_spread(intercept))
     for shot, miss, allowed in zip(found, intercept, limit, strict=True):
-        late[cover.shot == shot] = miss if abs(miss) > allowed else 0
+        if abs(miss) > allowed:
+            late[cover.shot == shot] = miss
     return late

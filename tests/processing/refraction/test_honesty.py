@@ -72,6 +72,34 @@ def test_a_velocity_function_answers_under_an_inversion():
     assert np.nanmedian(depth) == pytest.approx(0.015 / np.sqrt(700**-2 - 2500**-2), rel=0.03)
 
 
+def test_a_pickers_habit_at_one_offset_is_not_a_layer():
+    spread = np.arange(-47.0, 48, 2)
+    source = np.repeat(4.0 * np.arange(150), len(spread))
+    offset = np.tile(spread, 150)
+    time = level(np.abs(offset)) - 0.0005 * (np.abs(offset) == 21)
+    result = interpret(with_noise(TravelTimes.on_line(source, source + offset, time), 1, 5e-5))
+    assert result.refractors == 1
+    assert np.nanmedian(result.stations.depth) == pytest.approx(8, rel=0.02)
+
+
+def test_a_layer_too_few_is_warned_of_and_widens_the_errors():
+    def three(offset):
+        return np.min([offset / 400, 0.016 + offset / 1000, 0.045 + offset / 3000], axis=0)
+
+    times = shot((-1, 29, 59, 89, 119), three)
+    right, short = interpret(times), interpret(times, layers=2)
+    assert right.refractors == 2
+    assert "layers-unsure" not in [warning.code for warning in right.warnings]
+    assert "layers-unsure" in [warning.code for warning in short.warnings]
+    assert np.nanmedian(short.stations.error / short.stations.depth) > 0.07
+
+
+@pytest.mark.parametrize("traced", [True, False])
+def test_a_given_top_velocity_is_not_shown_as_exact(traced):
+    result = interpret(shot(FIVE), v0=600, ray_correction=traced)
+    assert result.velocity_errors[0] == pytest.approx(30, rel=0.2)
+
+
 def test_no_refractor():
     result = interpret(shot(FIVE, lambda offset: offset / 900))
     near, far = refusal(result, "no-refractor").numbers["shot_x"]
