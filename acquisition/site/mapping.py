@@ -37,6 +37,11 @@ def site_map(
             notes.append(f"Line {name} is left out. {error}")
             continue
         notes += assumed
+        if codes := dict.fromkeys(w.code for w in solution.warnings if w.severity != "note"):
+            notes.append(
+                f"The depths on line {name} are in doubt ({', '.join(codes)}). "
+                "'timebreak interpret' says why."
+            )
         stations = solution.stations
         sections.append(
             LineSection(

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
-from scipy.interpolate import RBFInterpolator
 from scipy.spatial import ConvexHull, KDTree
 
 from processing.errors import CannotAnswer
@@ -58,6 +57,8 @@ def natural_cell(lines: Sequence[LineSection]) -> float:
 
 def grid(points: np.ndarray, values: np.ndarray, mesh: Mesh, reach: float) -> np.ndarray:
     """Values at the nodes, shaped (y, x). NaN beyond `reach` of the data, and outside it."""
+    from scipy.interpolate import RBFInterpolator  # Slow to import, and a stack has no need of it.
+
     # Working from a corner keeps map coordinates of millions of metres from costing precision.
     corner = np.array([mesh.x[0], mesh.y[0]])
     points = points - corner

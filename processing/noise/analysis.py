@@ -20,6 +20,7 @@ from processing.noise.waves import (
     dispersion,
     ground_roll,
 )
+from processing.reflection.doubts import may_be_ringing
 from processing.reflection.filters import Band, agc, band_pass
 from processing.reflection.moveout import mute_first_arrivals
 from processing.reflection.nearsurface import FirstBreakCurve, first_break_curve
@@ -34,6 +35,8 @@ _SIGNAL_LENGTH = 0.08
 _DISPLAY_PERIODS = 8
 # One panel has no other places to confirm a pick, so its semblance must be high.
 _CLEAR = 0.4
+# Close behind the first breaks it must be higher: their ringing fits a hyperbola in part.
+_BEYOND_RINGING = 0.6
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -105,6 +108,12 @@ def analyse_noise(
         frequencies, spectra["body waves"], spectra.get("ground roll"), spectra.get("background")
     )
     reflections = _reflections(panel, curve, band, front)
+    ringing = [
+        pick
+        for pick in reflections
+        if pick.semblance < _BEYOND_RINGING and may_be_ringing(pick, curve, offset, period_of(band))
+    ]
+    reflections = tuple(pick for pick in reflections if pick not in ringing)
     overburden = _USUAL_VELOCITY if breaks is None else offset.max() / breaks.max()
     # An assumed target is as deep as the panel can test, and later than its first arrivals.
     reach = float(offset.max() + overburden * period_of(band)) / 2
@@ -119,6 +128,9 @@ def analyse_noise(
             advice.far_offset > 1.2 * offset.max()
         ),
     }
+    for pick in ringing:
+        event = f"The event at {1e3 * pick.time:.0f} ms"
+        remarks[f"{event} runs close behind the first breaks, and may be their ringing."] = True
     return NoiseTest(
         panel=panel,
         shots=len(np.unique(panel.traces.shot)),

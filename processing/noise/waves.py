@@ -44,6 +44,8 @@ class GroundRoll:
     """Where its amplitude is above about a third of the peak."""
     cone: tuple[float, float]
     """Offset over time at the front and at the back of the wave train."""
+    shortest: float
+    """The wavelength at the top of the band, where dispersion makes it slowest."""
     coherence: float
 
     @property
@@ -144,11 +146,15 @@ def ground_roll(panel: Panel, image: Dispersion) -> GroundRoll | None:
         return None
     band = _band(image, power, peak)
     front, _, back = _train_velocities(panel.after(panel.traces.offset / (1.5 * velocity)), band)
+    # Crests run no slower than the tail of their train, which rules out most aliases.
+    slower = (image.velocities >= min(back, velocity)) & (image.velocities <= velocity)
+    top = image.coherence[slower][:, np.abs(image.frequencies - band[1]).argmin()]
     return GroundRoll(
         velocity=velocity,
         frequency=float(image.frequencies[peak]),
         band=band,
         cone=(front, back),
+        shortest=float(image.velocities[slower][top.argmax()]) / band[1],
         coherence=coherence,
     )
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from processing.reflection.moveout import VelocityFunction
 from processing.reflection.nearsurface import FirstBreakCurve
-from processing.reflection.semblance import VelocityAnalysis
+from processing.reflection.semblance import VelocityAnalysis, VelocityPick
 
 # A head wave rings on for about this many periods.
 _RINGING = 4
@@ -29,14 +29,21 @@ def doubts_about(
     doubts = []
     for pick in analysis.picks:
         event = f"The event at {1e3 * pick.time:.0f} ms"
-        # Beyond this offset the stretch mute hides an event from the analysis.
-        longest = min(offsets.max(), 1.4 * pick.velocity * pick.time)
-        far = longest * np.linspace(0.3, 1, 8)
-        slant = np.hypot(pick.time, far / pick.velocity)
-        if curve is not None and (slant - curve.at(far)).max() < _RINGING * period:
+        if may_be_ringing(pick, curve, offsets, period):
             doubts.append(f"{event} runs close behind the first breaks, and may be their ringing.")
-        elif 3 * pick.places <= analysis.places:
+        elif pick.places <= max(1, analysis.places / 3):
             doubts.append(f"{event} is doubtful: few places along the line show it.")
     if given and all(abs(given.at(p.time) / p.velocity - 1) > 0.1 for p in analysis.picks):
         doubts.append("The given velocity is over 10% off every semblance pick.")
     return doubts
+
+
+def may_be_ringing(
+    pick: VelocityPick, curve: FirstBreakCurve | None, offsets: np.ndarray, period: float
+) -> bool:
+    """Whether an event keeps so close behind the first breaks that it could be their tail."""
+    # Beyond this offset the stretch mute hides an event from the analysis.
+    longest = min(offsets.max(), 1.4 * pick.velocity * pick.time)
+    far = longest * np.linspace(0.3, 1, 8)
+    slant = np.hypot(pick.time, far / pick.velocity)
+    return curve is not None and bool((slant - curve.at(far)).max() < _RINGING * period)

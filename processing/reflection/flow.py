@@ -54,6 +54,8 @@ _AGC_FLOOR = 0.5
 # Below this, coherence is that of noise and says nothing about the statics.
 _LEAST_COHERENCE = 0.08
 _BEYOND_CHANCE = 0.25
+# Residual statics that gain less than this ratio are not worth moving the traces for.
+_LEAST_GAIN = 1.01
 _FEWEST_FOLD = 3
 _MOST_SAMPLES = 100_000
 
@@ -266,7 +268,7 @@ class _Flow:
         )
         shifts = residual_statics(flat, step, self.period, traces, self.midpoints, largest)
         before = self._measure("field statics" if self.field else "moveout", traces)
-        if self._measure("residual statics", traces.shifted(shifts)) > before:
+        if self._measure("residual statics", traces.shifted(shifts)) > _LEAST_GAIN * before:
             return shifts
         self.coherence.pop("residual statics", None)
         self.notes.append("No residual statics: they did not sharpen the stack.")

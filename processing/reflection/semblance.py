@@ -189,8 +189,17 @@ def _peaks(
             semblance=float(ridge[row + 1]),
         )
         if _is_reflection(gather, pick, period):
-            picks.append(pick)
+            picks.append(replace(pick, time=_strongest_swing(gather, pick, period)))
     return picks
+
+
+def _strongest_swing(gather: Traces, pick: VelocityPick, period: float) -> float:
+    """Semblance is level across a wavelet, so the stacked trace has to say where its peak is."""
+    times = pick.time + period * np.linspace(-1, 1, 49)
+    times = times[times > 0]
+    slant = np.hypot(times, gather.offset[:, None] / pick.velocity)
+    stacked = (gather.at(slant) * (slant <= (1 + _STRETCH) * times)).sum(axis=0)
+    return float(times[np.abs(stacked).argmax()])
 
 
 def _is_reflection(gather: Traces, pick: VelocityPick, period: float) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
-from matplotlib.ticker import MaxNLocator, NullFormatter, ScalarFormatter
+from matplotlib.ticker import MaxNLocator, ScalarFormatter
 
 from processing.reflection import Stack
 from processing.units import METRES_PER
@@ -112,5 +112,5 @@ def _draw_semblance(axes: Axes, stack: Stack, unit: str) -> None:
     axes.set(xscale="log", xlabel=f"Velocity, {unit}/s")
     axes.set_xticks([tick * (1 if unit == "m" else 3) for tick in (300, 600, 1500, 3000, 6000)])
     axes.xaxis.set_major_formatter(ScalarFormatter())
-    axes.xaxis.set_minor_formatter(NullFormatter())
+    axes.minorticks_off()
     axes.tick_params(labelleft=False)

@@ -41,7 +41,7 @@ def noise_lines(test: NoiseTest, unit: str = "m") -> list[str]:
             f"strong from {roll.band[0]:.0f} to {roll.band[1]:.0f} Hz.",
             f"  It fills the cone from {roll.cone[0] / metres:.0f} to {roll.cone[1] / metres:.0f} "
             f"{unit}/s. An f-k filter needs geophones "
-            f"{length_text(roll.velocity / roll.band[1] / 2, unit)} apart or less to catch it all.",
+            f"{length_text(roll.shortest / 2, unit)} apart or less to catch it all.",
         ]
     else:
         lines.append("Ground roll: none stands out.")
@@ -84,6 +84,7 @@ def noise_document(test: NoiseTest, unit: str) -> dict[str, Any]:
             "velocity": roll.velocity / metres,
             "frequency": roll.frequency,
             "wavelength": roll.wavelength / metres,
+            "shortest_wavelength": roll.shortest / metres,
             "band": roll.band,
             "cone": [velocity / metres for velocity in roll.cone],
         },

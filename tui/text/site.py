@@ -22,7 +22,8 @@ def site_lines(site: SiteMap, unit: str = "m") -> list[str]:
         values, levels = surface.stations[:, 2], surface.levels(metres)
         lines.append(
             f"{surface.quantity.capitalize()}: {values.min() / metres:.1f} to "
-            f"{length_text(values.max(), unit)}, good to {length_text(surface.accuracy, unit, 2)}. "
+            f"{length_text(values.max(), unit)}, with a usual error of "
+            f"{length_text(surface.accuracy, unit, 2)}. "
             f"Contours every {levels[1] - levels[0]:g} {unit}."
         )
         if len(surface.spikes):

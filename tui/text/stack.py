@@ -35,7 +35,8 @@ def stack_lines(stack: Stack, unit: str = "m") -> list[str]:
         f"{velocity / metres:.0f} {unit}/s" + f" at {1e3 * time:.0f} ms" * (len(function.times) > 1)
         for time, velocity in zip(function.times, function.velocities, strict=True)
     ]
-    origin = "from the semblance" if settings.velocity is None else "as given"
+    found = "from the semblance" if stack.analysis.picks else "a guess"
+    origin = found if settings.velocity is None else "as given"
     lines.append(f"Stacking velocity, {origin}: {', '.join(points)}.")
     lines += [
         f"Reflection at {pick['time_ms']:.0f} ms: {pick['velocity']:.0f} +/- {pick['error']:.0f} "

@@ -52,6 +52,14 @@ def test_the_air_wave_and_ground_roll_are_measured(test):
     assert test.ground_roll.frequency == pytest.approx(35, rel=0.25)
 
 
+def test_the_shortest_wavelength_allows_for_dispersion(test):
+    roll = test.ground_roll
+    top = roll.band[1]
+    slowed = 300 * (1 + 0.27 * (35**2 - top**2) / (35**2 + top**2))
+    assert slowed < 0.93 * roll.velocity
+    assert roll.shortest == pytest.approx(slowed / top, rel=0.05)
+
+
 def test_the_fk_spectrum_peaks_on_the_ground_roll(test):
     row, column = np.unravel_index(test.fk.amplitude.argmax(), test.fk.amplitude.shape)
     assert test.fk.frequencies[column] / test.fk.wavenumbers[row] == pytest.approx(300, rel=0.1)

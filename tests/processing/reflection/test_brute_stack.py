@@ -63,6 +63,23 @@ def test_semblance_finds_two_reflectors_and_dix_the_layer_between():
     assert stack.doubts == ()
 
 
+@pytest.mark.parametrize("band", [(28.0, 112.0), (40.0, 160.0), (55.0, 220.0)])
+def test_a_reflection_is_reported_at_its_peak(band):
+    stack = brute_stack(ricker_line(noise=0.0), StackSettings(velocity=1500.0, band=band))
+    assert [pick.time for pick in stack.analysis.picks] == pytest.approx([0.08], abs=0.001)
+
+
+def test_an_event_seen_at_one_place_is_doubted():
+    stack = brute_stack(ricker_line(shots=3), GIVEN)
+    assert [pick.places for pick in stack.analysis.picks] == [1]
+    assert "few places" in " ".join(stack.doubts)
+
+
+def test_residual_statics_that_gain_next_to_nothing_are_left_out():
+    stack = brute_stack(ricker_line(noise=0.3), GIVEN)
+    assert stack.residual_statics is None
+
+
 def test_a_line_without_reflections_is_not_passed_off_as_one():
     line = ricker_line([], linear=[(0.012, 1800, 90, 1), (0.01, 250, 25, 6)])
     with pytest.raises(CannotAnswer, match="--velocity"):

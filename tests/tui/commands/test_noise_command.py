@@ -27,6 +27,13 @@ def test_a_real_line_gives_a_plan_that_the_planner_takes(timebreak, line):
     assert float(defaults["spacing"]) == advice["spacing"]
 
 
+def test_ringing_head_waves_are_not_taken_for_the_target(timebreak, data, tmp_path):
+    timebreak("add", tmp_path, data / "surveys" / "refrapy_01" / "records")
+    found = timebreak("noise", tmp_path, "--json").json
+    assert found["reflections"] == []
+    assert found["recommendation"]["target"] == "assumed"
+
+
 def test_chosen_records_in_feet(timebreak, line):
     done = timebreak("noise", line, "--records", "1", "--units", "ft")
     assert "24 traces from 1 shot" in done.out
