@@ -9,7 +9,7 @@ import re
 import threading
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, BinaryIO, NamedTuple
 
 import drivers
 from acquisition.database import RecordRow
@@ -117,10 +117,17 @@ def loose_record(folder: Path) -> Path | None:
     with contextlib.suppress(OSError):
         files = sorted(p for p in folder.iterdir() if not is_companion(p.name) and p.is_file())
         for path in files[:_MOST_TRIED]:
-            with contextlib.suppress(drivers.DriverError), path.open("rb") as file:
-                if next(iter(drivers.read(file)), None):
+            with path.open("rb") as file:
+                if holds_record(file):
                     return path
     return None
+
+
+def holds_record(file: BinaryIO) -> bool:
+    try:
+        return next(iter(drivers.read(file)), None) is not None
+    except drivers.DriverError:
+        return False
 
 
 def decode(content: bytes, path: Path, **overrides: Any) -> Record:

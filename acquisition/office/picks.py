@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from functools import partial
 
+from acquisition.corrections import correctable
 from acquisition.office.contents import Contents
 from acquisition.office.csv_files import Rows, csv_writer, place_cells, place_columns
 from acquisition.office.folder import text_writer
@@ -35,6 +36,7 @@ def picks_part(contents: Contents) -> Output:
             f"{across} picks shot from one line into another are only in picks.csv."
         )
     output.notes += _shift_notes(contents)
+    output.notes += _uncorrected_notes(contents)
     return output
 
 
@@ -75,6 +77,21 @@ def _shift_notes(contents: Contents) -> list[str]:
     if rejected := [shot.number for shot in contents.shots if shot.status == "rejected"]:
         notes.append(f"No picks are written for rejected shot {listed(rejected)}.")
     return notes
+
+
+def _uncorrected_notes(contents: Contents) -> list[str]:
+    """Of shots that go out as logged, though the checks would correct them."""
+    by_code = defaultdict(list)
+    for shot in contents.shots:
+        if shot.status is None and shot.number not in contents.held_back:
+            for finding in correctable(contents.review.results[shot.number]):
+                if finding.severity != "note":
+                    by_code[finding.code].append(shot.number)
+    return [
+        f"Written as logged, shot {listed(numbers)}: a correction for {code} is proposed but not "
+        "accepted. 'timebreak correct' shows it."
+        for code, numbers in by_code.items()
+    ]
 
 
 def _rows(contents: Contents) -> Rows:

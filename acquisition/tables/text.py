@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import io
 import locale
 import re
 import sys
@@ -10,6 +11,7 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from acquisition.errors import SurveyError
+from acquisition.records import holds_record
 
 Tell = Callable[[str], None]
 """Hears what a reader assumed or passed over."""
@@ -67,6 +69,10 @@ def read_lines(path: Path, tell: Tell = tell_nobody) -> list[str]:
 def lines_of(data: bytes, name: object, tell: Tell) -> list[str]:
     text = _INVISIBLE.sub("", _decode(data, name, tell)).rstrip(_DOS_END_OF_FILE + "\0")
     text = _PADDING.sub("", text) if "\0" in text else text
+    if "\0" in text and holds_record(io.BytesIO(data)):
+        raise SurveyError(
+            f"{name} is a seismic record, not a table. Log it with 'timebreak add SURVEY FILE'."
+        )
     if "\0" in text:
         raise SurveyError(f"{name} is not text. Save the table as CSV or xlsx.")
     if not text.strip():

@@ -77,7 +77,13 @@ def command(
         with survey.editing(f"{', '.join(fields).replace('_', ' ').capitalize()} given"):
             for number in numbers:
                 survey.edit(number, **fields)
-        place_shots(survey, [survey.shot(number) for number in numbers], geometry, spread, unit)
+        try:
+            place_shots(survey, [*map(survey.shot, numbers)], geometry, spread, unit)
+        except SurveyError as error:
+            raise SurveyError(
+                f"{error}\nThe records are logged, without these positions. Mend that, and run "
+                "the command again."
+            ) from error
         new = [event.shot for event in logged if event.new]
         if not (geometry or spread):
             _follow_plan(survey, new)

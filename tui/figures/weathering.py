@@ -28,7 +28,7 @@ def weathering_figure(line: LineWeathering, unit: str = "m", title: str = "") ->
     figure.suptitle(title or "Weathering", parse_math=False)
     along = [_draw_picks, _draw_times] * bool(line.pairs) + [_draw_section] * bool(line.velocities)
     checks = [_draw_proof, _draw_intervals] * bool(line.pairs)
-    checks += [_draw_upholes] * bool(np.isfinite(line.shots.uphole_time).any())
+    checks += [_draw_upholes] * bool(line.shots.depth[np.isfinite(line.shots.uphole_time)].any())
     columns = [column for column in (along, checks) if column]
     if not columns:
         figure.text(0.5, 0.5, "\n".join(line.doubts), ha="center", wrap=True, parse_math=False)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
@@ -159,7 +160,8 @@ def _line_tables(line: LineWeathering, unit: str, details: bool) -> Iterator[str
         datum = "the surface, taken as level" + f" ({datum})" * bool(line.datum)
     corrections = f" Subtract corrections to reach the datum: {datum}." * bool(line.velocities)
     yield from wrapped([_units(unit) + corrections])
-    title = _SHOTS[0] if line.shots.depth.any() else _SURFACE_SHOTS
+    in_holes = line.shots.depth.any() or any(map(math.isfinite, line.shots.uphole_time))
+    title = _SHOTS[0] if in_holes else _SURFACE_SHOTS
     yield from _table(title, _SHOTS[1], listing.shot_rows(line), unit)
     yield from _table(*_GEOPHONES, [r for r in listing.geophone_rows(line) if r["picks"]], unit)
     yield from _table(*_PAIRS, listing.pair_rows(line), unit)

@@ -4,6 +4,7 @@ import shlex
 
 import pytest
 
+from simulators import Fault
 from tests.shooting import SHOTS, write_line
 
 
@@ -78,12 +79,39 @@ def test_a_survey_with_only_a_plan_says_how_to_log_shots(timebreak, name, status
         ("plan depth-probe", "--max-distance is needed"),
         ("interpret nowhere --figure section.docx", "must end in .png"),
         ("check records --figures records/1.dat", "a file stands where a folder is needed"),
+        ("interpret records/1.dat", "is a seismic record, not a table"),
+        ("import s records/1.dat", "is a seismic record, not a table"),
         ("add records line1", "The survey comes first"),
     ],
 )
 def test_a_wrong_value_is_refused_in_words(timebreak, line, words):
     outcome = timebreak(*line.split())
     assert outcome.status == 2 and words in outcome.err
+
+
+def test_wrong_positions_cost_no_record_and_can_be_given_again(timebreak):
+    refused = timebreak("add", "s", "records", "--shots", "1,2")
+    assert refused.status == 2 and "The records are logged" in refused.err
+    assert timebreak("add", "s", "records", "--shots", "1:5:1").status == 0
+    shots = timebreak("log", "s", "--json").json["shots"]
+    assert [shot["source"][0] for shot in shots] == [1, 2, 3, 4, 5]
+
+
+def test_export_names_a_correction_that_was_never_settled(timebreak, tmp_path):
+    faults = {3: [Fault("reversed", channels=(9,))]}
+    timebreak("add", "s", write_line(tmp_path / "faulty", faults))
+    words = "Written as logged, shot 3: a correction for reversed-polarity"
+    assert words in timebreak("export", "s", "office", "--only", "picks").out
+    timebreak("correct", "s", "--apply")
+    assert "Written as logged" not in timebreak("export", "s", "office", "--only", "picks").out
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_uphole_times_without_depths_are_asked_about_and_not_charted(timebreak):
+    timebreak("add", "s", "records")
+    timebreak("edit", "s", "all", "--uphole-time", 9)
+    outcome = timebreak("weathering", "s", "--figure", "w.png")
+    assert outcome.status == 0 and "uphole time but no" in " ".join(outcome.out.split())
 
 
 def test_a_survey_that_was_never_exported_is_no_package(timebreak):
