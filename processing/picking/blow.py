@@ -26,13 +26,24 @@ def before_the_throw(traces: Traces, breaks: np.ndarray, period: float) -> np.nd
     breaks, reach = breaks.copy(), max(2, round(period / 3))
     for row in rows:
         motion = np.abs(traces.samples[row] - traces.samples[row, 0]) / heights[row]
-        thrown = int(np.argmax(motion > _THROWN))
+        beside = breaks[max(row - 1, 0) : row + 2].max()
+        thrown = _throw(motion, beside, round(period))
         lasting = motion[thrown : thrown + 3 * reach].mean() > _THROWN / 2
         still = np.flatnonzero(motion[:thrown] < _STILL)
         # Motion ahead of the neighbours' breaks is the blow itself, not the ground roll.
-        beside = breaks[max(row - 1, 0) : row + 2].max()
         forerunner = breaks[row] + _LEAD * period < thrown < min(beside + reach, np.median(breaks))
         astray = thrown < breaks[row] or forerunner
         if lasting and astray and len(still) and thrown - still[-1] <= reach:
             breaks[row] = still[-1]
     return breaks
+
+
+def _throw(motion: np.ndarray, beside: float, period: int) -> int:
+    """Where the violent motion begins, passing over a footstep that dies away before the blow."""
+    violent = np.flatnonzero(motion > _THROWN)
+    if not len(violent):
+        return 0
+    for again in violent[1:][np.diff(violent) > _LEAD * period][::-1]:
+        if again < beside and np.median(motion[again - period : again]) < _STILL:
+            return int(again)
+    return int(violent[0])

@@ -49,6 +49,11 @@ def test_the_geophone_at_the_shot_times_it(data):
     assert np.mean(np.abs(times) < 0.0015) >= 0.9
 
 
+def test_a_footstep_beside_the_plate_is_not_taken_for_the_blow(data):
+    gather, theirs = published(data, "fontaines_salees")["Rec_00001.seg2"]
+    assert pick_gather(gather).times[0] == pytest.approx(theirs[0], abs=0.002)
+
+
 def test_the_crews_footsteps_before_the_shot_get_no_picks(data):
     records = [gather for gather, _ in published(data, "fontaines_salees").values()]
     noise = [replace(g, samples=g.samples[:, g.times < -0.01], start=0.0) for g in records]
