@@ -70,7 +70,7 @@ def reason(result: ShotCheck) -> str:
         notes = [finding for finding in result.findings if finding.code in _NOTES_IN_A_LINE]
         parts += [finding.message for finding in notes]
         if "reciprocal times" in result.checked and all(f.code != "doubtful-pick" for f in notes):
-            parts.append("reciprocal times agree")
+            parts.append("reciprocal times agree within pick error")
     return " | ".join(parts) if faults else "; ".join(parts)
 
 
