@@ -11,11 +11,25 @@ from processing.checks.tolerances import Tolerances
 from processing.checks.wording import ms, named
 from processing.findings import Finding
 
+SLOWEST = 120.0
+"""Metres a second: dry soil at its slowest."""
+
 # A few picks are found in any noise.
 _FEWEST_PICKED = 0.15
 # A trace has begun to move if it opens at this share of its loudest cycle.
 _MOVING = 0.005
 _FEWEST_CUT_OFF = 2
+_LEAKING, _CLEAR_BREAK = 0.02, 10.0
+# A near trace's loudest cycle over its quietest, which noise seldom reaches.
+_SHAKEN = 8.0
+_SWELLS_IN = 0.03
+# The mean heading of waves that run away from the shot.
+_OUTWARD = 0.15
+# A trace at this share of the loudest is not lost in noise: nothing has reached it.
+_STILL = 0.01
+# A record is long enough if even a wave through soil, at this speed, could cross the spread.
+_SOIL = 700.0
+_ROCK = 3000.0
 # A pick is a guess unless the trace grows by this factor there.
 _BARELY = 1.25
 
@@ -29,7 +43,7 @@ def no_arrival(reading: ShotReading) -> Finding | None:
         return None
     if not live.any():
         message, action = "every trace is flat", "check the spread cable and shoot again"
-    elif _holds_a_shot(reading, picked / live.sum()):
+    elif _holds_a_shot(reading, picked / live.sum()) or _shows_near_the_shot(reading):
         return None
     else:
         message, action = (
@@ -60,6 +74,32 @@ def _holds_a_shot(reading: ShotReading, picked: float) -> bool:
     return bool(calm or swell.max() > 25 * FEATURELESS)
 
 
+def _shows_near_the_shot(reading: ShotReading) -> bool:
+    """A shot too weak or too brief to pick still shakes its nearest geophones, and does so on time.
+
+    So may the hammer man's feet, but they leave those geophones restless all through the record.
+    """
+    rows = np.flatnonzero((reading.level > 0) & np.isfinite(reading.offsets))
+    if len(rows) < 6:
+        return False
+    outward = np.sign(np.diff(reading.offsets[reading.order]))
+    runs_away = np.nansum(reading.heading[:-1] * outward) > _OUTWARD * len(rows)
+    if runs_away and under_way(reading).sum() > 2:
+        return True
+    level, quiet = reading.level, reading.quiet
+    contrast = level / (quiet + 1e-30)
+    near = rows[np.argsort(reading.offsets[rows])[:5]]
+    due = reading.offsets[near] / SLOWEST + _SWELLS_IN
+    near = near[(reading.swing[near] >= 0) & (reading.swing[near] < due)]
+    near = near[contrast[near] > _SHAKEN]
+    if len(near) < 2:
+        return False
+    stands_out = median(contrast[near]) > 2 * median(contrast[rows])
+    stands_out &= (reading.swing[near] > reading.offsets[near] / _ROCK).sum() > 1
+    calm = median(quiet[near]) < FEATURELESS * median(quiet[rows])
+    return bool((calm and (stands_out or runs_away)) or _beyond_the_front(reading).any())
+
+
 def under_way(reading: ShotReading) -> np.ndarray:
     """The traces around the shot that were moving already when the record began."""
     level, stirring = reading.level, reading.stirring
@@ -68,6 +108,9 @@ def under_way(reading: ShotReading) -> np.ndarray:
         shot_like & (stirring > _MOVING * level) & (level > 0.1 * level[shot_like].max(initial=0))
     )
     moving &= stirring > 20 * np.quantile(stirring[level > 0], 0.3)
+    # The blow also leaks into the cable, faintly, ahead of a clear break.
+    leaks = (stirring < _LEAKING * level) & (reading.picks.signal_to_noise > _CLEAR_BREAK)
+    moving &= ~(leaks & (reading.picks.times > reading.start))
     # A wave passes through zero, so a trace between two that move is moving too.
     moving[1:-1] |= moving[:-2] & moving[2:]
     # One by itself is a fault of that channel, or a geophone right at the shot.
@@ -76,6 +119,25 @@ def under_way(reading: ShotReading) -> np.ndarray:
 
 def unreached(reading: ShotReading) -> np.ndarray:
     """The traces whose first break was still to come when the record ended."""
+    late = _beyond_the_curve(reading)
+    return late if late.any() else _beyond_the_front(reading)
+
+
+def _beyond_the_front(reading: ShotReading) -> np.ndarray:
+    """With too few picks for a curve: still traces, beyond those that stir as the record ends."""
+    level, offsets, end = reading.level, reading.offsets, reading.end
+    still = (level > 0) & (level < _STILL * level.max()) & ~reading.picks.manual
+    growing = reading.signal > FEATURELESS * reading.noise
+    still &= ~(growing & np.isfinite(reading.picks.times))
+    stirred = (level > 10 * median(level[still])) & (reading.swing > 0)
+    if end <= 0 or stirred.sum() < 3 or np.sort(reading.swing[stirred])[-2] < 0.7 * end:
+        return np.zeros(len(level), bool)
+    late = still & (offsets > offsets[stirred].max())
+    brief = np.fmax.reduce(offsets) > _SOIL * end
+    return late & brief & (3 * late.sum() > len(late))
+
+
+def _beyond_the_curve(reading: ShotReading) -> np.ndarray:
     times = np.where(reading.signal > FEATURELESS * reading.noise, reading.picks.times, np.nan)
     times = np.where(np.isnan(reading.noise), reading.picks.times, times)
     clear = np.flatnonzero(np.isfinite(times))

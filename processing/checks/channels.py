@@ -23,6 +23,8 @@ _MOSTLY_HUM = 0.7
 _HUM_NEEDS = 0.1
 # Noise under this share of a trace's loudest cycle harms nothing, and over this spoils the trace.
 _HARMLESS, _SPOILING = 0.01, 0.12
+# Noise or hum moves a trace by this share of its RMS in an eighth of a cycle, even at a crest.
+_CREST = 0.025
 _LONGEST_GAP = 6
 # Traces this loud beside the loudest are next to the shot.
 _LOUD = 0.25
@@ -55,7 +57,7 @@ def channel_health(reading: ShotReading, excused: np.ndarray, tolerances: Tolera
     dead = flat | (_silent(reading, flat, median(noise), tolerances) & ~excused)
     # Beside the shot a trace rings on and its pick may be late, but it opens as quietly as any.
     usual = _usual(np.minimum(noise, 10 * reading.opening + median(noise)))
-    usual = np.where(reading.level > _LOUD * reading.level.max(), median(usual), usual)
+    usual = np.where(reading.level > _LOUD * _loudest(reading), median(usual), usual)
     ratio = noise / (usual + _TINY)
     harmful = ~(reading.signal > _CLEAR * noise) | (noise > _HARMLESS * reading.level)
     suspect = harmful & ~dead & ~excused
@@ -73,9 +75,29 @@ def _is_noisy(
     # Hiss stands out from the slow rumble of wind and traffic, even where it is little stronger.
     hiss = (reading.opening > 1.5 * limit * _usual(reading.opening)) & (ratio > limit / 3)
     hiss &= (reading.opening > _HARMLESS * reading.level) & (reading.opening < 2 * reading.quiet)
-    away = np.isfinite(reading.noise) & (reading.level < 0.5 * reading.level.max())
+    away = np.isfinite(reading.noise) & (reading.level < 0.5 * _loudest(reading))
     steady = np.where(reading.stirring > reading.quiet / 2, 3, 1) * FEATURELESS * reading.quiet
-    return (loud | hiss) & (away | (reading.level < steady))
+    # Beside the shot, only noise is as strong when the record opens as in its quietest part.
+    even = hiss & (reading.opening > reading.quiet / 2) & _above_both(reading.quiet, limit / 2)
+    lasting = (reading.level < steady) & (reading.opening < FEATURELESS * reading.quiet)
+    # In a short record the traces at the shot ring to the end, but they do so together.
+    level, quiet = (
+        np.fmax.reduce(beside(values, -1, 1), axis=1) for values in (reading.level, reading.quiet)
+    )
+    ringing = np.isnan(reading.noise) & (level > 0.7 * reading.level) & (quiet > 0.04 * level)
+    from_the_start = reading.opening > _CREST * reading.quiet
+    return (even | ((loud | hiss) & (away | lasting))) & from_the_start & ~ringing
+
+
+def _loudest(reading: ShotReading) -> float:
+    """The level beside the shot, which a channel that roars throughout does not set."""
+    roaring = _above_both(reading.level, 2) & (reading.level < FEATURELESS * reading.quiet)
+    return float(reading.level[~roaring].max())
+
+
+def _above_both(values: np.ndarray, times: float) -> np.ndarray:
+    """Whether each value is so many times those on either side of it."""
+    return values > times * np.fmax.reduce(beside(values, -1, 1), axis=1)
 
 
 def _hums(reading: ShotReading, noise: np.ndarray, ratio: np.ndarray, limit: float) -> np.ndarray:
@@ -86,7 +108,10 @@ def _hums(reading: ShotReading, noise: np.ndarray, ratio: np.ndarray, limit: flo
     alone = (hum > limit * _usual(hum)) & (ratio > limit / 3)
     # Hum on the whole spread is named where it hides the break, and stands above other noise.
     hiding = (hum > reading.signal / 2) & (hum > 0.9 * reading.quiet) & (length > 3 * _HUM_NEEDS)
-    return mostly & ((ratio > limit) | alone | hiding)
+    # Beside the shot there is no time to measure noise, but no wave keeps one pitch on one trace.
+    pure = (hum > 0.9 * reading.quiet) & _above_both(hum, limit) & (length > _HUM_NEEDS)
+    pure &= (hum > _HARMLESS * reading.level) & (reading.opening > _CREST * hum)
+    return pure | (mostly & ((ratio > limit) | alone | hiding))
 
 
 def _lasting_noise(reading: ShotReading) -> np.ndarray:

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from processing.checks.arrivals import SLOWEST
 from processing.checks.robust import median, running_median
-from processing.checks.screening import SLOWEST, Screening
+from processing.checks.screening import Screening
 from processing.picking import Picks
 
 # Offsets at which curves are compared: from 0.5 m to 20 km in steps of a quarter.

@@ -5,6 +5,7 @@ from __future__ import annotations
 from functools import cached_property
 
 from processing.checks.curve import Curve
+from processing.checks.fingerprint import Fingerprint, fingerprint_of
 from processing.checks.geophones import Slips, slips_of
 from processing.checks.origin import Origin, near_origin, unplaced_origin
 from processing.checks.reading import ShotReading
@@ -42,8 +43,13 @@ class Entry:
         return slips_of(self.screening)
 
     @cached_property
+    def fingerprint(self) -> Fingerprint:
+        """Only for a shot that has positions."""
+        return fingerprint_of(self.screening)
+
+    @cached_property
     def origin(self) -> Origin:
         """The shot instant, by the near traces."""
         if not self.screening.placed:
             return unplaced_origin(self.screening)
-        return near_origin(self.curve, -(self.applied or 0.0))
+        return near_origin(self.curve)

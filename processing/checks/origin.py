@@ -7,9 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from processing.checks.airwave import SPEEDS
+from processing.checks.arrivals import SLOWEST
 from processing.checks.curve import Curve
 from processing.checks.robust import median
-from processing.checks.screening import SLOWEST, Screening
+from processing.checks.screening import Screening
 
 # A shot "at" a geophone is struck about this far from it.
 _ASIDE = 0.3
@@ -21,8 +23,9 @@ _LEAST_ERROR = 0.0007
 _UNPLACED_ERROR = 0.003
 # How fast a speed of sound grows unlikely as the wave shows less well at it.
 _SHARPNESS = 15.0
-# Wind and warmth change that speed from shot to shot by this share of the range that is tried.
-_WIND = 0.06
+# Wind and warmth change that speed from shot to shot by this many metres a second.
+_WIND = 2.5
+_GUSTS = np.exp(-0.5 * ((SPEEDS[:, None] - SPEEDS) / _WIND) ** 2)
 # The bounds on the origin count as this many standard errors.
 _BOUND = 2.0
 
@@ -31,17 +34,22 @@ class Origin(NamedTuple):
     """An estimate of the shot instant: 0 for a true trigger, above 0 for an early one."""
 
     time: float
-    error: float
+    earlier: float
+    """The standard error toward an earlier instant."""
+    later: float
 
 
-UNKNOWN = Origin(np.nan, np.nan)
+def _about(time: float, error: float) -> Origin:
+    return Origin(time, error, error)
 
 
-def near_origin(curve: Curve, expected: float) -> Origin:
+UNKNOWN = _about(np.nan, np.nan)
+
+
+def near_origin(curve: Curve) -> Origin:
     """Carry the nearest picks back to the shot.
 
-    A curve is steepest at the shot, so the answer is lopsided. Its error is that on the side of
-    `expected`, the origin that it is to be tested against.
+    A curve is steepest at the shot, so the answer is lopsided.
     """
     if len(curve) < 3:
         return UNKNOWN
@@ -64,9 +72,9 @@ def near_origin(curve: Curve, expected: float) -> Origin:
     longest = near * max(2 * slope, 1 / _AIR) + _TOPSOIL
     earliest = time - min((near + _ASIDE) / SLOWEST, longest)
     best = float(np.clip(time - near * slope, earliest, latest))
-    room = best - earliest if expected < best else latest - best
+    room = np.array([best - earliest, latest - best])
     pick_error = max(_LEAST_ERROR, curve.errors[nearest[0]])
-    return Origin(best, float(np.hypot(room / _BOUND, pick_error)))
+    return Origin(best, *np.hypot(room / _BOUND, pick_error).tolist())
 
 
 def _tip_is_late(offsets: np.ndarray, times: np.ndarray, spacing: float) -> bool:
@@ -81,26 +89,44 @@ def is_possible(origin: Origin, curve: Curve) -> bool:
     """Whether a shot at that instant could have given the nearest picks."""
     nearest = np.argsort(curve.offsets)[:3]
     times, longest = curve.times[nearest], (curve.offsets[nearest] + _ASIDE) / SLOWEST + _TOPSOIL
-    return bool(median(times - longest) < origin.time < median(times) + _BOUND * origin.error)
+    return bool(median(times - longest) < origin.time < median(times) + _BOUND * origin.earlier)
 
 
 def air_origins(waves: Sequence[np.ndarray | None]) -> list[Origin]:
-    """The instants of several shots by their air waves, which share one speed of sound."""
+    """The instants of several shots by their air waves, which share much the same speed."""
     heard = [wave for wave in waves if wave is not None]
     if not heard:
         return [UNKNOWN] * len(waves)
-    showing = sum(wave[1] for wave in heard) / len(heard) ** 0.5
-    chance = np.exp(_SHARPNESS * (showing - np.max(showing)))
-    chance /= chance.sum()
+    showing = sum(wave[1] for wave in heard)
     origins = []
     for wave in waves:
         if wave is None:
             origins.append(UNKNOWN)
             continue
+        by_others = _chances((showing - wave[1]) / max(1, len(heard) - 1) ** 0.5)
+        chance = _chances(wave[1]) * (_GUSTS @ by_others)
+        chance /= chance.sum()
         time = float(chance @ wave[0])
-        unsure = chance @ (wave[0] - time) ** 2 + (_WIND * np.ptp(wave[0])) ** 2
-        origins.append(Origin(time, float(np.sqrt(unsure + _LEAST_ERROR**2))))
+        unsure = chance @ (wave[0] - time) ** 2
+        origins.append(_about(time, float(np.sqrt(unsure + _LEAST_ERROR**2))))
     return origins
+
+
+def _chances(showing: np.ndarray) -> np.ndarray:
+    return np.exp(_SHARPNESS * (showing - showing.max()))
+
+
+def flank_origin(screening: Screening) -> float:
+    """Carry the picks on both sides into a few traces that were moving when the record began.
+
+    Geophones within a step of the plate are moving at once, however true the trigger.
+    """
+    missed = np.flatnonzero(screening.missed)
+    times = np.r_[np.where(screening.trusted, screening.reading.picks.times, np.nan), np.nan]
+    if not 0 < len(missed) <= 3 or missed[0] < 2 or missed[-1] + 2 > len(screening.missed):
+        return np.nan
+    inner, outer = times[missed[[0, -1]] + np.array([[-1, 1], [-2, 2]])].mean(axis=1)
+    return float(inner - (outer - inner) * (np.ptp(missed) / 2 + 1))
 
 
 def unplaced_origin(screening: Screening) -> Origin:
@@ -108,12 +134,12 @@ def unplaced_origin(screening: Screening) -> Origin:
     times = np.where(screening.trusted, screening.reading.picks.times, np.nan)
     early = np.sort(times[times < 0])
     if len(early) > 2:
-        return Origin(float(early[0]), 1.5 * _LEAST_ERROR)
+        return _about(float(early[0]), 1.5 * _LEAST_ERROR)
     apex = screening.apex
     # A cable laid backwards leaves an apex where there was no shot.
     folded = any(f.code == "reversed-spread" and f.channels for f in screening.findings)
     if apex is None or apex.at_end or folded or screening.reading.depth:
-        return Origin(float(early[0]), 2 * _LEAST_ERROR) if len(early) else UNKNOWN
+        return _about(float(early[0]), 2 * _LEAST_ERROR) if len(early) else UNKNOWN
     rows = np.flatnonzero(np.isfinite(times))
     distance = np.abs(rows - apex.row - apex.share * (apex.toward - apex.row))
     rows, distance = rows[np.argsort(distance)], np.sort(distance)
@@ -130,8 +156,8 @@ def unplaced_origin(screening: Screening) -> Origin:
     first, third, sixth = np.interp(distance[0] + np.array([1, 3, 6]), distance[near], flank) - tip
     # A shot beside the line or below it has a rounded apex, which may be as late as it likes.
     if third < max(0.4 * sixth, 3 * _LEAST_ERROR):
-        return Origin(tip, 2 * _LEAST_ERROR) if tip < 0 else UNKNOWN
+        return _about(tip, 2 * _LEAST_ERROR) if tip < 0 else UNKNOWN
     time = tip - distance[0] * max(first, third / 3)
     if time < 0:
-        return Origin(time, float(np.hypot(distance[0] * first / 2, 2 * _LEAST_ERROR)))
-    return Origin(time, float(np.hypot(third / 3, _UNPLACED_ERROR)))
+        return _about(time, float(np.hypot(distance[0] * first / 2, 2 * _LEAST_ERROR)))
+    return _about(time, float(np.hypot(third / 3, _UNPLACED_ERROR)))

@@ -30,6 +30,7 @@ _CABLES = (12, 24, 48)
 _FEWEST_TURNED_LINKS = 4
 # A shot this few spacings from its place is likelier than a spread laid backwards about it.
 _SMALL_SLIP = 2.5
+_NO_CHANCE = 10.0
 
 
 class Apex(NamedTuple):
@@ -136,23 +137,29 @@ def position_finding(
     receivers = reading.receivers
     slip = _slip(reading, apex, receivers, sound)
     stray = slip > tolerances.source_position
+    doubted = stray and _waves_bear_out_the_log(reading, apex, sound)
     count = len(receivers)
-    for first, last in _cables(count):
+    for first, last in cables(count):
         turned = receivers.copy()
         turned[first:last] = receivers[first:last][::-1]
         whole = last - first == count
-        far_off = whole and slip > _SMALL_SLIP
+        far_off = whole and slip > _SMALL_SLIP and not doubted
         if not (far_off or _runs_backwards(reading, turned, sound, first, last)):
             continue
-        if _slip(reading, apex, turned, sound) > max(tolerances.source_position, 1):
+        # Once the cable is turned, an apex at its end has other neighbours.
+        tip = apex._replace(at_end=True) if apex.row in (first, last - 1) else apex
+        if _slip(reading, tip, turned, sound) > max(tolerances.source_position, 1):
             continue
         if whole:
             return reversed_spread(reading)
         source = apex.on(receivers) if stray else reading.source
         mended = _raggedness(reading, turned, reading.source, sound)
-        if mended < _raggedness(reading, receivers, source, sound):
-            return _reversed_cable(reading, first, last)
-    return moved_source(reading, apex.on(receivers), unit) if stray else None
+        # A cable on a line of its own shows no break where it meets the next. But that turning
+        # it should bring a far-off apex just to the logged shot is no chance.
+        favour = _NO_CHANCE if slip > _SMALL_SLIP and _lies_apart(reading, first, last) else 1
+        if mended < favour * _raggedness(reading, receivers, source, sound):
+            return reversed_cable(reading, first, last)
+    return moved_source(reading, apex.on(receivers), unit) if stray and not doubted else None
 
 
 def _slip(reading: ShotReading, apex: Apex, receivers: np.ndarray, sound: np.ndarray) -> float:
@@ -175,17 +182,51 @@ def _slip(reading: ShotReading, apex: Apex, receivers: np.ndarray, sound: np.nda
     )
     # The farther a shot is from the cable, above all to its side, the blunter its apex.
     excuse = off_cable + max(0.5 * aside, 0.2 * off_cable) + 0.5 * (reading.depth or 0)
+    if not apex.at_end and off_cable > 2 * aside and _is_pointed(reading, apex):
+        # No shot in line beyond the end makes a pointed apex within the spread.
+        excuse = aside
     # So it is where the geophones beside it are out of order.
+    out_of_order = np.abs(points - source).min() - np.fmin.reduce(
+        np.hypot(*(receivers - reading.source).T)
+    )
+    excuse = max(excuse, 0.5 * out_of_order)
     gap = np.sort(np.abs(points - found))[1 if apex.at_end else 2] / (1 if apex.at_end else 1.5)
     return float((abs(found - source) - excuse) / np.clip(gap, usual, 4 * usual))
 
 
-def _cables(count: int) -> Iterator[tuple[int, int]]:
+def _is_pointed(reading: ShotReading, apex: Apex) -> bool:
+    """Whether the apex's break is clearly ahead of those on both sides, and its trace no weaker."""
+    picks, row = reading.picks, apex.row
+    lead = beside(picks.times, -1, 1)[row] - picks.times[row]
+    loud = reading.level[row] >= beside(reading.level, -1, 1)[row].max()
+    return bool(loud and lead.min() > max(3 * picks.errors[row], 0.3 * lead.max()))
+
+
+def cables(count: int) -> Iterator[tuple[int, int]]:
     """The whole spread, then each run of traces that could be one cable."""
     yield 0, count
     for size in sorted({*_CABLES, count // 2}, reverse=True):
         if _FEWEST_TRACES < size < count and count % size == 0:
             yield from ((first, first + size) for first in range(0, count, size))
+
+
+def _waves_bear_out_the_log(reading: ShotReading, apex: Apex, sound: np.ndarray) -> bool:
+    """Picks on noise can put an apex far from the shot, but then waves run toward it."""
+    receivers, usable = reading.receivers[reading.order], sound[reading.order]
+    logged = np.sign(np.diff(reading.offsets[reading.order]))
+    found = np.sign(np.diff(np.hypot(*(receivers - apex.on(reading.receivers)).T)))
+    links = (logged * found < 0) & usable[1:] & usable[:-1]
+    votes = np.nan_to_num(reading.heading[:-1] * logged)[links]
+    return len(votes) >= _FEWEST_TURNED_LINKS and _are_agreed(votes, 0.9)
+
+
+def _are_agreed(votes: np.ndarray, share: float) -> bool:
+    return bool(votes.sum() > share * np.abs(votes).sum() and votes.mean() > 0.05)
+
+
+def _lies_apart(reading: ShotReading, first: int, last: int) -> bool:
+    steps = np.r_[np.inf, np.hypot(*np.diff(reading.receivers, axis=0).T), np.inf]
+    return bool(steps[[first, last]].min() > 4 * reading.spacing)
 
 
 def _runs_backwards(
@@ -199,7 +240,7 @@ def _runs_backwards(
     if len(links) < _FEWEST_TURNED_LINKS:
         return False
     votes = np.nan_to_num(reading.heading[links]) * mended[links]
-    return bool(votes.sum() > 0.6 * np.abs(votes).sum() and votes.mean() > 0.05)
+    return _are_agreed(votes, 0.6)
 
 
 def _raggedness(
@@ -226,7 +267,8 @@ def reversed_spread(reading: ShotReading) -> Finding:
     )
 
 
-def _reversed_cable(reading: ShotReading, first: int, last: int) -> Finding:
+def reversed_cable(reading: ShotReading, first: int, last: int) -> Finding:
+    """The finding for a run of traces that does."""
     channels = channels_of(reading, range(first, last))
     return Finding(
         code="reversed-spread",

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from processing.checks.arrivals import is_lost, no_arrival, too_short, under_way, unreached
+from processing.checks.arrivals import SLOWEST, is_lost, no_arrival, too_short, under_way, unreached
 from processing.checks.channels import (
     FEATURELESS,
     Health,
@@ -20,9 +20,6 @@ from processing.checks.robust import beside, median, row_medians
 from processing.checks.tolerances import Tolerances
 from processing.checks.wiring import wiring_findings
 from processing.findings import Finding
-
-SLOWEST = 120.0
-"""Metres a second: dry soil at its slowest."""
 
 _WILD = 0.01
 
@@ -49,6 +46,11 @@ class Screening:
     """Channels whose picks no ground could give."""
     apex: Apex | None = None
 
+    @property
+    def is_poor(self) -> bool:
+        """Faint, or cut off before most of its breaks: its picks may be on anything."""
+        return self.faint or bool(self.unreached.mean() > 0.5)
+
 
 def screen(reading: ShotReading, tolerances: Tolerances, unit: str) -> Screening:
     """Make every check that needs no other shot. Of faults that mimic each other, one is named."""
@@ -71,15 +73,22 @@ def screen(reading: ShotReading, tolerances: Tolerances, unit: str) -> Screening
     wild = _wild_picks(reading, sound & ~lost)
     faint = bool(lost.mean() >= tolerances.lost_to_warn)
     # Where arrivals are cut off or lost in noise, the traces are too poor to show finer faults.
-    apex = None if missed.any() else find_apex(reading, sound & ~health.humming, wild, faint)
+    telling = sound & ~health.humming
+    apex = None if missed.any() else find_apex(reading, telling, wild, faint)
     wiring = [] if faint or cut_off.any() else wiring_findings(reading, health, apex)
     misplaced = impossible_positions(reading, unit)
     if apex and reading.source is not None and not misplaced:
-        misplaced = position_finding(reading, apex, sound & ~wild, tolerances, unit)
+        misplaced = position_finding(reading, apex, telling & ~wild, tolerances, unit)
     if misplaced and _swap_explains(reading, misplaced, wiring, apex):
+        misplaced = None
+    # Along a cable that is lost in noise, waves may seem to run either way.
+    if misplaced and faint and misplaced.channels:
         misplaced = None
     if reading.source is not None and apex and not misplaced:
         wild |= _out_of_order(reading, sound & ~lost & ~wild)
+    if misplaced and misplaced.code == "reversed-spread" and misplaced.channels:
+        # The level falls off a cliff where a cable laid backwards meets the next.
+        health = replace(health, dead=health.dead & ~_is_heard(reading))
     findings = [misplaced] if misplaced else [*wiring]
     if cut_off.any():
         findings.append(too_short(reading, cut_off, tolerances))
@@ -98,6 +107,10 @@ def screen(reading: ShotReading, tolerances: Tolerances, unit: str) -> Screening
         wild=channels_of(reading, wild),
         apex=apex,
     )
+
+
+def _is_heard(reading: ShotReading) -> np.ndarray:
+    return np.isfinite(reading.picks.times) & (reading.level > 2 * FEATURELESS * reading.quiet)
 
 
 def _wild_picks(reading: ShotReading, sound: np.ndarray) -> np.ndarray:
@@ -146,9 +159,9 @@ def _swap_explains(
         return False
     for finding in wiring:
         rows = np.flatnonzero(np.isin(reading.picks.channels, finding.channels))
-        if finding.code == "swapped-channels" and apex.row in rows:
-            gap = np.hypot(*(reading.receivers[rows[0]] - reading.receivers[rows[1]]))
-            return bool(reading.offsets[rows].min() < 0.6 * gap)
+        if finding.code == "swapped-channels" and (apex.row in rows or apex.toward in rows):
+            nearest = np.fmin.reduce(reading.offsets)
+            return bool(reading.offsets[rows].min() < nearest + 0.1 * reading.spacing)
     return False
 
 

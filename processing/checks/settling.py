@@ -9,7 +9,9 @@ import numpy as np
 
 from processing.checks.curve import Curve
 from processing.checks.entry import Entry
-from processing.checks.standoff import standoff_finding
+from processing.checks.fingerprint import suspect_cables, turned_cable
+from processing.checks.position import moved_source, reversed_cable, reversed_spread
+from processing.checks.standoff import paced_out, standoff_finding
 from processing.checks.timing import NEARBY_SHOTS, Timing, time_shots
 from processing.checks.tolerances import Tolerances
 from processing.findings import Finding
@@ -30,7 +32,7 @@ class Settled(NamedTuple):
     curve: Curve | None = None
     """None if the shot has no sound position."""
     finding: Finding | None = None
-    """A fault that mimics a bad trigger."""
+    """A fault that only the other shots show, and that may mimic a bad trigger."""
 
     @property
     def clocks(self) -> np.ndarray:
@@ -55,6 +57,8 @@ def settle(group: tuple[Entry, ...], tolerances: Tolerances, unit: str) -> Settl
     placed = entry.screening.placed
     sound = entry, *(other for other in group[1:] if placed and other.screening.placed)
     shot = Settled(group, sound, time_shots(sound, tolerances), entry.reading.picks)
+    if fault := _place_fault(group, unit):
+        return Settled(group, (entry,), Timing(np.zeros(1), np.inf, ()), shot.picks, None, fault)
     if not placed:
         return shot
     clocks = shot.clocks
@@ -75,6 +79,29 @@ def settle(group: tuple[Entry, ...], tolerances: Tolerances, unit: str) -> Settl
         if late and late.severity != "note":
             return _on_time(shot)._replace(finding=late)
     return shot._replace(finding=_in_weathering(shot, unit))
+
+
+def _place_fault(group: tuple[Entry, ...], unit: str) -> Finding | None:
+    """What the other shots add to a record's own account of its positions, if anything.
+
+    Near the middle of a spread, a cable laid backwards and a misplaced shot pass for each other.
+    """
+    entry, *others = group
+    screening, reading, apex = entry.screening, entry.reading, entry.screening.apex
+    if not others or screening.faint:
+        return None
+    witnesses = (other.fingerprint for other in others if other.screening.has_arrivals)
+    whole = 0, len(reading.level)
+    if screening.placed or any(found.code == "source-position" for found in screening.findings):
+        runs = suspect_cables(screening)
+        if runs and (run := turned_cable(entry.fingerprint, witnesses, runs)):
+            return reversed_spread(reading) if run == whole else reversed_cable(reading, *run)
+        return None if screening.placed else paced_out(entry, others, unit)
+    if not apex or apex.at_end or reversed_spread(reading) not in screening.findings:
+        return None
+    # Its fingerprint is turned already, so a match in reverse is a match as logged.
+    cleared = turned_cable(entry.fingerprint, witnesses, [whole])
+    return moved_source(reading, apex.on(reading.receivers), unit) if cleared else None
 
 
 def _on_time(shot: Settled) -> Settled:

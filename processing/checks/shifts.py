@@ -18,6 +18,9 @@ _TAILS = 4.0
 _PRICE = 7.0
 # The account in which a shot is mistimed must beat the best in which it is not by this much.
 _MARGIN = 1.0
+# Any witness may be wholly mistaken, as when ground roll passes for the air wave. So none can
+# outweigh both the price of a shift and another witness.
+_MISTAKEN = 16.0
 _POLISHES = 4
 
 
@@ -29,8 +32,14 @@ class Evidence:
     """
 
     value: np.ndarray
-    error: np.ndarray
+    above: np.ndarray
+    """The standard error toward a greater shift."""
+    below: np.ndarray
     weight: np.ndarray
+
+    def error(self, residual: np.ndarray) -> np.ndarray:
+        """The standard errors that apply where estimates exceed the shifts by `residual`."""
+        return np.where(residual < 0, self.above, self.below)
 
     def estimates(self, shifts: np.ndarray) -> np.ndarray:
         """What each piece of evidence makes of each shot's shift, given the others'."""
@@ -38,7 +47,8 @@ class Evidence:
 
     def misfit(self, shifts: np.ndarray) -> float:
         """The cost of an account of the evidence."""
-        costs = self.weight * cost((self.estimates(shifts) - shifts[:, None]) / self.error)
+        residual = self.estimates(shifts) - shifts[:, None]
+        costs = self.weight * cost(residual / self.error(residual))
         # Evidence between two shots is in both their rows.
         twice = costs[:, : len(shifts)].sum() / 2
         return float(costs.sum() - twice + _PRICE * np.count_nonzero(shifts))
@@ -66,16 +76,16 @@ def solve_shifts(evidence: Evidence, smallest: float) -> np.ndarray:
 
 def cost(residual: np.ndarray) -> np.ndarray:
     """The misfit of residuals in standard errors: their square, until they grow wild."""
-    return (_TAILS + 1) * np.log1p(residual**2 / _TAILS)
+    return np.minimum((_TAILS + 1) * np.log1p(residual**2 / _TAILS), _MISTAKEN)
 
 
 def _pull(evidence: Evidence, residual: np.ndarray) -> np.ndarray:
-    return evidence.weight / (_TAILS * evidence.error**2 + residual**2)
+    return evidence.weight / (_TAILS * evidence.error(residual) ** 2 + residual**2)
 
 
 def _anchored(evidence: Evidence) -> np.ndarray:
     count = len(evidence.value)
-    value, error = evidence.value[:, count:], evidence.error[:, count:]
+    value, error = evidence.value[:, count:], evidence.error(evidence.value)[:, count:]
     clearness = np.where(evidence.weight[:, count:] > 0, np.abs(value) / error, 0)
     clearest = value[np.arange(count), clearness.argmax(axis=1)]
     return np.where(clearness.max(axis=1) > 3, clearest, 0.0)
@@ -91,8 +101,9 @@ def _descend(
         estimates = evidence.estimates(shifts)
         trials = np.column_stack([shifts, np.zeros(len(shifts)), estimates])
         trials[:, 2:][np.abs(estimates) < smallest] = 0
-        residuals = (estimates[:, None] - trials[:, :, None]) / evidence.error[:, None]
-        costs = (evidence.weight[:, None] * cost(residuals)).sum(axis=2) + _PRICE * (trials != 0)
+        residuals = estimates - trials.T[:, :, None]
+        costs = (evidence.weight * cost(residuals / evidence.error(residuals))).sum(axis=2).T
+        costs += _PRICE * (trials != 0)
         choice = costs.argmin(axis=1)
         gains = np.where(free, costs[:, 0] - costs[shots, choice], 0)
         shot = gains.argmax()

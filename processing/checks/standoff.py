@@ -71,11 +71,34 @@ def standoff_finding(
     moves = moves[:: 1 + len(moves) // 256]
     moved = misfit(moves, np.zeros(1))
     move = moves[moved.argmin()]
+    # A smaller slip is named too, where it would otherwise be blamed on the trigger.
+    least = (1 if clocks[0] != applied else 2) * tolerances.source_position * curve.spacing
     if (
-        abs(move) < 2 * tolerances.source_position * curve.spacing
+        abs(move) < least
         or moved.min() > misfit(np.zeros(1), np.zeros(1))[0] - _OVER_SOUND
         or moved.min() > misfit(np.zeros(1), _DELAYS).min() - _OVER_TRIGGER
     ):
         return None
     found = curve.source + move * outward / abs(outward)
     return moved_source(entry.reading, np.array([found.real, found.imag]), unit)
+
+
+def paced_out(entry: Entry, others: Sequence[Entry], unit: str) -> Finding | None:
+    """Where a misplaced shot beyond the end was: as far off as the others' waves go in its time.
+
+    Its own curve, carried back in a straight line, puts it too far.
+    """
+    reading, apex = entry.reading, entry.screening.apex
+    placed = [other for other in others if other.screening.placed]
+    if not (apex and apex.at_end and placed) or reading.depth:
+        return None
+    profiles = [o.curve.profile + o.curve.uphole[0] + (o.applied or 0.0) for o in placed]
+    usual = row_medians(np.array(profiles).T)
+    known = np.isfinite(usual)
+    time = reading.picks.times[apex.row] + (entry.applied or 0.0)
+    if not known.any() or not time < usual[known].max():
+        return None
+    times = np.maximum.accumulate(np.r_[0, usual[known]])
+    distance = np.interp(time, times, np.r_[0, PROFILE_OFFSETS[known]])
+    end, inner = reading.receivers[[apex.row, apex.toward]]
+    return moved_source(reading, end + distance * (end - inner) / np.hypot(*(end - inner)), unit)

@@ -10,6 +10,7 @@ import numpy as np
 
 from processing.checks.arrivals import lost_in_noise
 from processing.checks.channels import HISTORY, with_history
+from processing.checks.drowning import drowned_picks
 from processing.checks.entry import Entry
 from processing.checks.geophones import misplaced_geophones
 from processing.checks.neighbourhood import Neighbourhood
@@ -40,6 +41,7 @@ _CHECKS = (
     "geophone positions",
 )
 _CHANNEL_FAULTS = ("dead-channel", "noisy-channel", "reversed-polarity", "swapped-channels")
+_PLACE_FAULTS = ("source-position", "reversed-spread")
 _URGENCY = {"reshoot": 0, "warn": 1, "note": 2}
 
 
@@ -163,13 +165,17 @@ class SurveyCheck:
         picks, dropped = _without_wild(entry, shot.picks)
         made = {"arrivals"}
         findings: list[Finding | None] = []
+        weak = None
         if screening.has_arrivals:
             made.add("channels")
             findings.append(trigger_finding(entry, shot.timing, limits))
             findings += [shot.finding, dropped]
-            excused = screening.health.spoilt | screening.missed | screening.unreached
-            findings.append(lost_in_noise(entry.reading, shot.picks.times, excused, limits))
+            weak = _weak_signal(shot, limits)
+            findings.append(weak)
+        overruled = _PLACE_FAULTS if shot.finding and shot.finding.code in _PLACE_FAULTS else ()
         for finding in screening.findings:
+            if finding.code in overruled:
+                continue
             if finding.code in _CHANNEL_FAULTS:
                 shots = (other.screening for other in history if other.screening.has_arrivals)
                 finding = with_history(
@@ -180,7 +186,7 @@ class SurveyCheck:
             made.add("shot position")
         if shot.timing.witnesses:
             made.add("trigger")
-        if shot.curve and not screening.faint:
+        if shot.curve and not (screening.is_poor or weak):
             if shot.timing.ties and (pairs := shot.timing.ties.count(0)):
                 made.add("reciprocal times")
                 findings += misfit_findings(self._misfits(shot, groups), pairs)
@@ -193,7 +199,7 @@ class SurveyCheck:
             )
             made |= {"geophone positions"} if taped else set()
             findings += [stray, parted]
-        if screening.has_arrivals and "reciprocal times" not in made:
+        if screening.has_arrivals and "reciprocal times" not in made and not (weak and shot.curve):
             findings.append(_not_checked(entry, shot))
         found = sorted(filter(None, findings), key=lambda finding: _URGENCY[finding.severity])
         return ShotCheck(
@@ -240,6 +246,18 @@ class SurveyCheck:
         return misfits
 
 
+def _weak_signal(shot: Settled, limits: Tolerances) -> Finding | None:
+    screening, times = shot.group[0].screening, shot.picks.times
+    # Breaks that a short record cuts off after a few samples look weak too.
+    if screening.unreached.mean() >= limits.lost_to_warn:
+        return None
+    if shot.curve:
+        others = [other.curve for other in shot.sound[1:]]
+        times = np.where(drowned_picks(shot.curve, others, shot.surface_clocks), np.nan, times)
+    excused = screening.health.spoilt | screening.missed | screening.unreached
+    return lost_in_noise(screening.reading, times, excused, limits)
+
+
 def _without_wild(entry: Entry, picks: Picks) -> tuple[Picks, Finding | None]:
     """Drop the picks that no ground could give, unless the other shots have mended them."""
     wild = np.isin(picks.channels, entry.screening.wild) & (
@@ -262,7 +280,7 @@ def _not_checked(entry: Entry, shot: Settled) -> Finding | None:
     if entry.reading.source is None:
         code, message = "no-positions", "geometry not checked, no positions"
         action = "give the positions of the shot and its geophones"
-    elif shot.curve is not None and not entry.screening.faint:
+    elif shot.curve is not None and not entry.screening.is_poor:
         code, message = "no-reciprocal-pair", "reciprocal times not checked, no reciprocal pair"
         action = "a pair needs two shots, each among the other's geophones"
     else:

@@ -9,7 +9,7 @@ import numpy as np
 
 from processing.checks.curve import Curve
 from processing.checks.entry import Entry
-from processing.checks.origin import UNKNOWN, air_origins, is_possible
+from processing.checks.origin import UNKNOWN, air_origins, flank_origin, is_possible
 from processing.checks.reciprocity import Ties, tie
 from processing.checks.robust import row_medians
 from processing.checks.shifts import Evidence, solve_shifts
@@ -27,6 +27,8 @@ _NEAR_OFFSETS = 4
 # Times at one offset change by this share from one shot point to another: at the least,
 # and where there are too few shots to tell.
 _LEAST_CHANGE, _USUAL_CHANGE = 0.08, 0.14
+# What a witness may be out by on every shot of a survey.
+_HABIT = 0.0007
 NEARBY_SHOTS = "nearby shots"
 _WITNESSES = ("near traces", "the air wave")
 
@@ -65,13 +67,15 @@ def time_shots(group: Sequence[Entry], tolerances: Tolerances) -> Timing:
     origins = np.array([(entry.origin, air) for entry, air in zip(group, by_air, strict=True)])
     origins *= gains[:, None, None]
     value[:, count:] = -origins[:, :, 0] - applied[:, None]
-    error[:, count:], weight[:, count:] = origins[:, :, 1], 1
-    known = np.isfinite(value + error) & (weight > 0)
-    evidence = Evidence(
-        np.where(known, value, 0), np.where(known, error, 1), np.where(known, weight, 0)
-    )
+    value[:, count:] -= _habits(value[:, count:], origins[:, :, 1:].min(axis=2))
+    above, below = (np.hstack([error[:, :count], origins[:, :, side]]) for side in (1, 2))
+    weight[:, count:] = 1
+    known = np.isfinite(value + above) & (weight > 0)
+    above, below = np.where(known, [above, below], 1)
+    evidence = Evidence(np.where(known, value, 0), above, below, np.where(known, weight, 0))
     shifts = solve_shifts(evidence, tolerances.trigger_shift)
-    agrees = known[0] & (np.abs(evidence.estimates(shifts)[0] - shifts[0]) < 3 * evidence.error[0])
+    residual = evidence.estimates(shifts) - shifts[:, None]
+    agrees = (known & (np.abs(residual) < 3 * evidence.error(residual)))[0]
     paired = np.isfinite(ties.misfit[0]) if ties else np.zeros(count, bool)
     said = [
         ("reciprocal times", (agrees[:count] & paired).any()),
@@ -80,16 +84,27 @@ def time_shots(group: Sequence[Entry], tolerances: Tolerances) -> Timing:
     ]
     witnesses = tuple(name for name, agreeing in said if agreeing)
     shifts = np.where(np.abs(shifts / gains) < tolerances.trigger_shift, 0.0, shifts / gains)
-    # The picks of a faint record may be on anything, and the air wave is all that is not.
-    if group[0].screening.faint and _WITNESSES[1] not in witnesses:
+    # The picks of a poor record may be on anything, and the air wave is all that is not.
+    if group[0].screening.is_poor and _WITNESSES[1] not in witnesses:
         return Timing(np.r_[0.0, shifts[1:]], np.inf, (), ties)
-    precision = (evidence.weight[0] / evidence.error[0] ** 2)[agrees].sum()
+    precision = (evidence.weight / (evidence.above * evidence.below))[0, agrees].sum()
     return Timing(
         shifts,
         float(precision**-0.5 / gains[0]) if precision else np.inf,
         witnesses,
         ties,
     )
+
+
+def _habits(values: np.ndarray, errors: np.ndarray) -> np.ndarray:
+    """The small lead or lag that each witness shows on the other shots too.
+
+    It comes of where the plate lies beside its geophone, and of the lag of the hammer's switch.
+    """
+    true = np.abs(values[1:]) < 2 * (_HABIT + errors[1:])
+    weights = np.where(true, 1 / (errors[1:] ** 2 + _SHOT_BIAS**2), 0)
+    total = (weights * np.where(true, values[1:], 0)).sum(axis=0)
+    return np.clip(total / (weights.sum(axis=0) + _HABIT**-2), -2 * _HABIT, 2 * _HABIT)
 
 
 def _between_shots(
@@ -119,7 +134,9 @@ def _lags_at_like_offsets(curves: Sequence[Curve]) -> tuple[np.ndarray, np.ndarr
     lags[np.cumsum(np.isfinite(lags), axis=2) > _NEAR_OFFSETS] = np.nan
     lags[np.diag_indices(count)] = np.nan
     lag = row_medians(lags.reshape(count**2, -1)).reshape(count, count)
-    usual = row_medians(profiles.T)
+    # The shot that is being judged may be mistimed, and sets no scale.
+    usual = row_medians(profiles[1:].T)
+    usual = np.where(np.isnan(usual), profiles[0], usual)
     change = MAD_TO_SIGMA * row_medians(np.abs(profiles - usual).T)
     told = np.isfinite(profiles).sum(axis=0) > 4
     change = np.where(
@@ -171,7 +188,7 @@ def trigger_finding(entry: Entry, timing: Timing, tolerances: Tolerances) -> Fin
             action="",
             numbers=numbers,
         )
-    if missed.sum() < 2:
+    if missed.sum() < 2 or flank_origin(entry.screening) > -tolerances.trigger_shift:
         return None
     return Finding(
         code="trigger-shift",

@@ -7,7 +7,7 @@ import numpy as np
 from processing.checks.channels import Health, channels_of
 from processing.checks.position import Apex
 from processing.checks.reading import ShotReading
-from processing.checks.robust import beside, row_medians
+from processing.checks.robust import beside, median
 from processing.checks.wording import geophones_are, its
 from processing.findings import Correction, Finding
 
@@ -15,14 +15,17 @@ from processing.findings import Correction, Finding
 _FIRST_MOTION, _SKIPPED = 0.3, 0.2
 # A sound trace's votes add up to about 2.7. To call it reversed they must be below 0 by the second
 # row, at the first row's spacings from the shot: beside the shot no two traces are alike.
-_UPSIDE_DOWN = ((0.0, 0.6, 1.0), (2.2, 1.3, 0.6))
+_UPSIDE_DOWN = ((0.15, 0.45, 1.0), (2.2, 0.75, 0.6))
+# A trace at the end of a cable has half the votes.
+_ONE_LINK = 0.4
+# Nor does the first motion count there: it may be the air wave's, or the plate's rebound.
+_FIRST_MOTION_COUNTS = ((0.6, 1.0), (0.0, 1.0))
 # A run longer than this must be clearly upside down at each end that it has.
 _SHORT_RUN, _CLEARLY = 3, 1.1
-# A swap must leave this share of the mismatch at most, and mend the links to this share of the
-# match of those around them.
-_SWAP_LEAVES, _SWAP_MENDS = 0.78, 0.68
-_WITNESSED_LEAVES = 0.92
-_LEAST_MATCH, _BROADSIDE_LEAVES = 0.35, 0.5
+# The say of the links in a swap, beside that of time, level and first swing, and the score that it
+# takes. Both come from a logistic fit, which holds on surveys that are left out of it.
+_LINKS, _SWAPPED = 2.3, 1.1
+_LEAST_ROUGHNESS = (0.0002, 0.03, 0.03)
 # Keeps links that match almost perfectly either way from deciding anything.
 _PERFECT = 1.015
 
@@ -31,17 +34,24 @@ def wiring_findings(reading: ShotReading, health: Health, apex: Apex | None) -> 
     """Either fault upsets the links that show the other, so the better account of them wins."""
     bad = (health.spoilt | health.noisy | health.humming)[reading.order]
     match = np.where(bad | np.roll(bad, -1), np.nan, reading.match)
+    away = _spacings_from_shot(reading, apex)
+    say = np.interp(away, *_FIRST_MOTION_COUNTS)
+    motion = reading.first_motion * np.minimum(say, [np.roll(say, -1), np.roll(say, -2)])
+    lone = np.isnan(beside(match, -1, 0)).any(axis=1) & (away > 2)
     runs = _reversed_runs(
         match,
-        np.where(np.isnan(match), np.nan, reading.first_motion[0]),
-        np.where(bad | np.roll(bad, -2), np.nan, reading.first_motion[1]),
-        np.interp(_spacings_from_shot(reading, apex), *_UPSIDE_DOWN),
+        np.where(np.isnan(match), np.nan, motion[0]),
+        np.where(bad | np.roll(bad, -2), np.nan, motion[1]),
+        np.where(lone, _ONE_LINK, np.interp(away, *_UPSIDE_DOWN)),
     )
-    turned = _three_links(match * np.where(runs != np.roll(runs, -1), -1, 1))
+    by_turning = np.nan_to_num(-2 * match * (runs != np.roll(runs, -1)))
+    links = beside(match, -1, 0, 1)
+    by_swapping = np.nansum(reading.swapped_match[:, None] - links, axis=1)
     findings = []
-    for first in _swaps(reading, match):
+    for first in _swaps(reading, match, bad, apex):
         touched = slice(max(0, first - 1), first + 3)
-        if not runs[touched].any() or turned[first] < reading.swapped_match[first]:
+        rival = by_turning[max(0, first - 2) : first + 3].sum()
+        if not runs[touched].any() or rival < by_swapping[first]:
             runs[touched] = False
             findings.append(_swap_finding(reading, first))
     if runs.any():
@@ -66,39 +76,43 @@ def _spacings_from_shot(reading: ShotReading, apex: Apex | None) -> np.ndarray:
     return np.abs(reading.order - at)
 
 
-def _is_broadside(reading: ShotReading, first: int) -> bool:
-    """Waves reach two geophones at once if the shot is off to their side."""
-    rows = reading.order[first : first + 2]
-    step = np.hypot(*np.subtract(*reading.receivers[rows]))
-    return bool(np.ptp(reading.offsets[rows]) < 0.5 * step < 0.25 * reading.offsets[rows].min())
-
-
 def _three_links(match: np.ndarray) -> np.ndarray:
     links = beside(match, -1, 0, 1)
     return np.nansum(links, axis=1) / np.maximum(np.isfinite(links).sum(axis=1), 1)
 
 
-def _swaps(reading: ShotReading, match: np.ndarray) -> list[int]:
-    swapped_match = reading.swapped_match
-    left = (_PERFECT - swapped_match) / (_PERFECT - _three_links(match))
-    around = row_medians(beside(match, -4, -3, -2, 2, 3, 4))
-    # First breaks that step backwards between two steps forwards are a second witness.
-    before, here, next_, after = beside(reading.picks.times[reading.order], -1, 0, 1, 2).T
-    trend = after - before
-    backwards = (next_ - here) * trend < -0.1 * trend**2
-    backwards &= np.abs(next_ - here) > reading.picks.errors[reading.order] / 2
-    likely = left < np.where(backwards, _WITNESSED_LEAVES, _SWAP_LEAVES)
-    likely &= swapped_match > np.fmax(_SWAP_MENDS * around, _LEAST_MATCH)
-    # All three links must be there, except at the ends of the spread.
-    linked = np.isfinite(np.r_[0, match[:-1], 0, 0])
-    likely &= np.isfinite(match) & linked[:-2] & linked[2:]
+def _swaps(
+    reading: ShotReading, match: np.ndarray, bad: np.ndarray, apex: Apex | None
+) -> list[int]:
+    """Neighbours whose exchange mends the links, and smooths the times and the amplitudes."""
+    mends = np.log((_PERFECT - _three_links(match)) / (_PERFECT - reading.swapped_match))
+    sizes = np.log(np.array([reading.level, reading.signal]) + 1e-30)
+    values = np.where(bad, np.nan, np.array([reading.picks.times, *sizes])[:, reading.order])
+    score = _LINKS * mends + sum(map(_smoothing, values, _LEAST_ROUGHNESS))
     swaps: list[int] = []
-    for first in sorted(np.flatnonzero(likely).tolist(), key=lambda row: left[row]):
-        if left[first] > _BROADSIDE_LEAVES and _is_broadside(reading, first):
-            continue
+    needed = np.where(_are_alike(reading, apex), 2 * _SWAPPED, _SWAPPED)
+    likely = np.flatnonzero((score > needed) & np.isfinite(match))
+    for first in sorted(likely.tolist(), key=lambda row: -score[row]):
         if all(abs(first - other) > 2 for other in swaps):
             swaps.append(first)
     return sorted(swaps)
+
+
+def _are_alike(reading: ShotReading, apex: Apex | None) -> np.ndarray:
+    """Whether each trace and the next are as far from the shot: astride it, or square-on."""
+    alike = np.abs(np.diff(reading.offsets[reading.order], append=np.nan)) < 0.3 * reading.spacing
+    if apex and not apex.at_end and apex.share > 0.3:
+        alike[np.isin(reading.order, (apex.row, apex.toward)).argmax()] = True
+    return alike
+
+
+def _smoothing(values: np.ndarray, least: float) -> np.ndarray:
+    """The logarithm of how much smoother values run if each is exchanged with the next."""
+    logged = beside(values, -2, -1, 0, 1, 2, 3)
+    bends = np.abs(np.diff([logged, logged[:, [0, 1, 3, 2, 4, 5]]], 2))
+    rough = np.nansum(bends, axis=2) / np.maximum(np.isfinite(bends).sum(axis=2), 1)
+    rough += np.fmax(median(np.abs(np.diff(values, 2))), least)
+    return np.log(rough[0] / rough[1])
 
 
 def _reversed_runs(
