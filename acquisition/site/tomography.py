@@ -29,6 +29,7 @@ _LEAST_ERROR = 0.0005
 _ERROR_SHARE = 0.01
 _MOST_ROUNDS = 10
 _FEWEST_PICKS = 10
+_NO_BETTER = 0.9
 # Layered ground changes faster downward than sideways.
 _VERTICAL_WEIGHT = 0.2
 
@@ -159,6 +160,12 @@ def _invert(
     covered = np.array(manager.standardizedCoverage()) > 0
     traced, chi_squared = np.array(manager.inv.response), float(manager.inv.chi2())
     first_traced = np.array(manager.fop.response(1 / start))
+    before, after = (float(np.sqrt(np.mean((t - picks.time) ** 2))) for t in (first_traced, traced))
+    if layers and after > _NO_BETTER * before:
+        notes += (
+            "The inversion fits hardly better than the layers that it began with, so it may only "
+            "be a smoothed copy of them. It does not confirm them.",
+        )
     return Tomogram(
         line=name,
         nodes=nodes,
@@ -170,8 +177,8 @@ def _invert(
         shots=picks.distance[np.unique(picks.source)],
         layers=layers,
         picks=len(picks),
-        start_misfit=float(np.sqrt(np.mean((first_traced - picks.time) ** 2))),
-        misfit=float(np.sqrt(np.mean((traced - picks.time) ** 2))),
+        start_misfit=before,
+        misfit=after,
         chi_squared=chi_squared,
         notes=notes,
     )

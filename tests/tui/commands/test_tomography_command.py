@@ -29,7 +29,14 @@ def test_a_real_line_is_fitted_better_than_by_layers(timebreak, data, tmp_path):
     timebreak("add", tmp_path, data / "surveys" / "refrapy_01" / "records")
     found = timebreak("tomography", tmp_path, "--json").json
     assert found["misfit_ms"] < min(found["start_misfit_ms"], 2.5)
+    assert "does not confirm" not in " ".join(found["notes"])
     assert (tmp_path / "figures" / "tomogram-1.png").stat().st_size > 10_000
+
+
+def test_an_inversion_that_gains_nothing_does_not_vouch_for_the_layers(timebreak, data, tmp_path):
+    lakes = data / "surveys" / "formikoj_soda_lakes"
+    timebreak("add", tmp_path, lakes / "records", "--geometry", lakes / "geometry.csv")
+    assert "does not confirm" in timebreak("tomography", tmp_path, "--line", "1b").out
 
 
 def test_where_no_layers_fit_it_starts_from_a_gradient(timebreak, line, monkeypatch):
