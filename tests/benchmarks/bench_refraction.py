@@ -1,21 +1,24 @@
 """Depth accuracy, speed, and agreement with pyGIMLi: `python -m tests.benchmarks.bench_refraction`.
 
-Name parts to run only those: speed, statics, field, accuracy.
+Name parts to run only those: speed, statics, field, records, accuracy, textbook.
 """
 
 import logging
 import os
 import sys
+import tempfile
 import time
 import tracemalloc
+from pathlib import Path
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import numpy as np
 
-from acquisition import load_lines
+from acquisition import Review, Survey, load_lines
 from processing.refraction import interpret
 from processing.statics import solve_statics
+from tests.benchmarks.real_surveys import SURVEYS, logged
 from tests.conftest import DATA
 from tests.processing.refraction.grounds import KINDS, first_breaks, ground_of, random_line
 from tests.processing.statics.rolled import rolled_line
@@ -50,6 +53,9 @@ def speed():
         for method in METHODS:
             result, took = timed(interpret, times, method)
             print(f"100 shots of 48, {result.refractors + 1} layers, {method}: {took}; target 1 s")
+    for shots in (100, 1000):
+        _, took = timed(interpret, rolled_line(shots=shots, channels=96, spacing=5.0)[0])
+        print(f"{shots} shots of 96, time-term: {took}")
 
 
 def statics():
@@ -67,15 +73,19 @@ def statics():
         )
 
 
-def accuracy():
+def textbook():
+    accuracy(traced=False)
+
+
+def accuracy(traced=True):
     scores = {}
     for seed in SEEDS:
         kind, _, ground, spreads = random_line(seed)
         times = first_breaks(ground, spreads, seed)
-        for method, traced in [(method, traced) for traced in (True, False) for method in METHODS]:
+        for method in METHODS:
             found = interpret(times, method, ray_correction=traced).stations
             missed = np.abs(found.depth[:, -1] - ground.depth_at(found.x))
-            scores.setdefault((method, traced, kind), []).append(
+            scores.setdefault((method, kind), []).append(
                 [
                     missed < 0.05 * ground.depth_at(found.x),
                     np.abs(found.velocity[:, -1] / ground.velocities[-1] - 1) < 0.03,
@@ -83,8 +93,8 @@ def accuracy():
                 ]
             )
     print("Depths within 5%, velocities within 3% (targets 90%), depths within two errors:")
-    for method, traced in dict.fromkeys(key[:2] for key in scores):
-        shares = {kind: np.hstack(scores[method, traced, kind]).mean(axis=1) for kind in KINDS}
+    for method in METHODS:
+        shares = {kind: np.hstack(scores[method, kind]).mean(axis=1) for kind in KINDS}
         cells = [f"{kind} {a:.0%} {b:.0%} {c:.0%}" for kind, (a, b, c) in shares.items()]
         print(f"{method + ('' if traced else ' --textbook'):22}", " | ".join(cells))
 
@@ -115,35 +125,46 @@ def inverted(result):
 
 
 def field():
-    print(
-        "Each refractor against the depth at which pyGIMLi passes the mean of the two velocities:"
-    )
+    # A sharp boundary at a known depth shows how much of each difference is pyGIMLi's smoothing.
+    spreads = [(x, 4.0 * np.arange(24)) for x in (-20, -4, 46, 96, 112)]
+    compare("control, 6 m of 300 on 1700,", "1", first_breaks(ground_of((300, 1700), [6]), spreads))
     for name in FIELD:
         for line, times in load_lines(DATA / name).items():
-            result = interpret(times)
-            misfit, velocity = inverted(result)
-            stations, trials = result.stations, np.arange(0.05, 60, 0.05)
+            compare(name, line, times)
+
+
+def records():
+    with tempfile.TemporaryDirectory() as folder:
+        for name in SURVEYS:
+            with Survey.open(logged(name, Path(folder))) as survey:
+                for line, times in Review(survey).lines().items():
+                    compare(f"{name}, our picks,", line, times)
+
+
+def compare(name, line, times):
+    """Each refractor against the depth at which pyGIMLi passes the mean of the two velocities."""
+    result = interpret(times)
+    misfit, velocity = inverted(result)
+    stations, trials = result.stations, np.arange(0.05, 60, 0.05)
+    print(
+        f"{name} line {line}: {np.round(result.velocities)} m/s, misfit "
+        f"{result.misfit * 1e3:.2f} ms on {np.sum(result.layer >= 0)} of {len(times)}; "
+        f"pyGIMLi {misfit * 1e3:.2f} ms; {[w.code for w in result.warnings]}"
+    )
+    for n, ours in enumerate(stations.depth.T):
+        reached = velocity(stations.x[:, None], trials) >= result.velocities[n : n + 2].mean()
+        both = reached.any(axis=1) & np.isfinite(ours)
+        if both.any():
+            ours, theirs = ours[both], trials[reached.argmax(axis=1)][both]
             print(
-                f"{name} line {line}: {np.round(result.velocities)} m/s, misfit "
-                f"{result.misfit * 1e3:.2f} ms on {np.sum(result.layer >= 0)} of {len(times)}; "
-                f"pyGIMLi {misfit * 1e3:.2f} ms; {[w.code for w in result.warnings]}"
+                f"  refractor {n + 1}, {both.sum()} stations: median depth "
+                f"{np.median(ours):.1f} m, pyGIMLi {np.median(theirs):.1f} m, median "
+                f"difference {np.median(np.abs(ours - theirs)):.1f} m"
             )
-            for n, ours in enumerate(stations.depth.T):
-                reached = (
-                    velocity(stations.x[:, None], trials) >= result.velocities[n : n + 2].mean()
-                )
-                both = reached.any(axis=1) & np.isfinite(ours)
-                if both.any():
-                    ours, theirs = ours[both], trials[reached.argmax(axis=1)][both]
-                    print(
-                        f"  refractor {n + 1}, {both.sum()} stations: median depth "
-                        f"{np.median(ours):.1f} m, pyGIMLi {np.median(theirs):.1f} m, median "
-                        f"difference {np.median(np.abs(ours - theirs)):.1f} m"
-                    )
 
 
 if __name__ == "__main__":
     logging.disable(logging.WARNING)
-    for part in (speed, statics, field, accuracy):
+    for part in (speed, statics, field, records, accuracy, textbook):
         if part.__name__ in sys.argv or len(sys.argv) == 1:
             part()

@@ -1,4 +1,7 @@
-"""The brute stack of the thesis's layout: how true it is, and how long it takes."""
+"""The brute stack of the thesis's layout: how true it is, and how long it takes.
+
+python -m tests.benchmarks.bench_stack [accuracy] [speed] [field]
+"""
 
 import os
 import shutil
@@ -9,11 +12,15 @@ import time
 from dataclasses import replace
 from pathlib import Path
 
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 import numpy as np
 
 from acquisition import Review, Survey
-from acquisition.reflection.stacking import stack_survey
+from acquisition.reflection import stack_survey, survey_noise
+from acquisition.site import site_map, survey_tomography
 from processing.reflection import StackSettings
+from tests.benchmarks.real_surveys import SURVEYS, logged
 from tests.processing.reflection.thesis_line import (
     WAVES,
     reflector_errors,
@@ -21,11 +28,12 @@ from tests.processing.reflection.thesis_line import (
     thesis_shots,
     true_velocity,
 )
+from tui.text.site import mistie_lines
 
 SHOTS = 106
 
 
-def accuracy(folder, waves):
+def errors(folder, waves):
     with Survey.open(survey_of(folder, thesis_shots(waves=waves))) as survey:
         review = Review(survey)
         stack = stack_survey(survey, review)
@@ -50,36 +58,79 @@ def accuracy(folder, waves):
     )
 
 
-def timed(folder, picked):
-    """The whole command, from start-up to SEG-Y and figure: best of three, as wall and CPU time."""
+def timed(folder, runs):
+    """The whole command, from start-up to SEG-Y and figure: its best wall and CPU time."""
     command = [sys.executable, "-m", "tui", "stack", folder, "--velocity", "1600"]
-    runs = []
-    for _ in range(3):
-        if not picked:
-            shutil.rmtree(folder / "cache", ignore_errors=True)
+    # An installed copy is compiled once, not at every start.
+    compiled = {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(folder.parent / "pyc")}
+    times = []
+    for _ in range(runs):
         start, used = time.perf_counter(), sum(os.times()[2:4])
         subprocess.run(
-            [*command, "-o", folder.with_suffix(".sgy")], check=True, capture_output=True
+            [*command, "-o", folder.with_suffix(".sgy")],
+            check=True,
+            capture_output=True,
+            env=os.environ | compiled,
         )
-        runs.append((time.perf_counter() - start, sum(os.times()[2:4]) - used))
-    return np.min(runs, axis=0)
+        times.append((time.perf_counter() - start, sum(os.times()[2:4]) - used))
+    return np.min(times, axis=0)
 
 
-def main():
-    with tempfile.TemporaryDirectory() as name:
-        line, low, long = (Path(name, part) for part in ("line", "low", "long"))
-        accuracy(line, WAVES)
-        accuracy(low, replace(WAVES, frequency=80.0))
-        survey_of(long, thesis_shots(10 * SHOTS))
-        for picked, state in ((False, "never picked"), (True, "picked as they were logged")):
-            short, tenfold = timed(line, picked), timed(long, picked)
-            print(f"Shots {state}")
-            print(f"  {SHOTS} shots: {short[0]:.2f} s, {short[1]:.2f} s of CPU (target 3 s)")
-            print(
-                f"  {10 * SHOTS} shots: {tenfold[0]:.1f} s, {tenfold[1]:.1f} s of CPU, "
-                f"{tenfold[0] / short[0]:.1f} times as long (target 12)"
-            )
+def in_console(folder):
+    """The stack alone, of shots that are picked and checked as the console has them."""
+    with Survey.open(folder) as survey:
+        review = Review(survey)
+        review.travel_times()
+        start, used = time.perf_counter(), time.process_time()
+        stack_survey(survey, review, StackSettings(velocity=1600.0))
+        return time.perf_counter() - start, time.process_time() - used
+
+
+def speed(folder):
+    line, long = (
+        survey_of(folder / str(count), thesis_shots(count)) for count in (SHOTS, 10 * SHOTS)
+    )
+    timed(line, 1)
+    shutil.rmtree(line / "cache")
+    for state, short, tenfold in (
+        ("The command, picking every shot first", timed(line, 1), timed(long, 1)),
+        ("The command, on shots picked as they were logged", timed(line, 3), timed(long, 1)),
+        ("The stack alone, as in the console", in_console(line), in_console(long)),
+    ):
+        print(state)
+        print(f"  {SHOTS} shots: {short[0]:.2f} s, {short[1]:.2f} s of CPU (target 3 s)")
+        print(
+            f"  {10 * SHOTS} shots: {tenfold[0]:.1f} s, {tenfold[1]:.1f} s of CPU, "
+            f"{tenfold[1] / short[1]:.1f} times as much (target 12)"
+        )
+
+
+def accuracy(folder):
+    for waves in (WAVES, replace(WAVES, frequency=80.0)):
+        errors(folder / f"{waves.frequency:.0f}-hertz", waves)
+
+
+def field(folder):
+    """The noise test, tomography and the map on real records, with our own picks."""
+    for name in SURVEYS:
+        with Survey.open(logged(name, folder)) as survey:
+            review = Review(survey)
+            for line in review.lines():
+                test = survey_noise(survey, review, line=line)
+                air, roll = test.air, test.ground_roll
+                found = survey_tomography(survey, review, line)
+                print(
+                    f"{name} line {line}: air wave {air and round(air.velocity)} m/s, ground roll "
+                    f"{roll and (round(roll.velocity), round(roll.frequency))} (m/s, Hz), band "
+                    f"{test.recommendation.band} Hz; tomography from "
+                    f"{1e3 * found.start_misfit:.2f} to {1e3 * found.misfit:.2f} ms"
+                )
+            if len(review.lines()) > 1:
+                print("\n".join(mistie_lines(site_map(survey, review))))
 
 
 if __name__ == "__main__":
-    main()
+    for part in (accuracy, speed, field):
+        if part.__name__ in sys.argv or len(sys.argv) == 1:
+            with tempfile.TemporaryDirectory() as name:
+                part(Path(name))
