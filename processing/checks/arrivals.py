@@ -63,7 +63,9 @@ def _holds_a_shot(reading: ShotReading, picked: float) -> bool:
     live = reading.level > 0
     contrast = reading.level[live] / (reading.quiet[live] + 1e-30)
     rise = (reading.signal / (reading.noise + 1e-30))[np.isfinite(reading.picks.times)]
-    if picked >= 0.5 and not median(rise) < 2:
+    # Picks at the very start have no noise ahead of them to rise from.
+    unmeasured = np.isnan(rise).all() and median(contrast) > 2 * FEATURELESS
+    if picked >= 0.5 and (median(rise) >= 2 or unmeasured):
         return True
     strong = running_median(contrast, 3) > 5 * FEATURELESS
     if picked >= _FEWEST_PICKED and (strong.any() or median(rise) > FEATURELESS):

@@ -78,8 +78,12 @@ def _is_noisy(
     away = np.isfinite(reading.noise) & (reading.level < 0.5 * _loudest(reading))
     steady = np.where(reading.stirring > reading.quiet / 2, 3, 1) * FEATURELESS * reading.quiet
     # Beside the shot, only noise is as strong when the record opens as in its quietest part.
-    even = hiss & (reading.opening > reading.quiet / 2) & _above_both(reading.quiet, limit / 2)
+    alone = _above_both(reading.quiet, limit / 2) | _above_both(reading.noise, limit)
+    even = hiss & alone & (np.fmax(reading.opening, reading.noise) > reading.quiet / 2)
     lasting = (reading.level < steady) & (reading.opening < FEATURELESS * reading.quiet)
+    # Gusts come and go, but the geophones on either side should feel them too.
+    gusty = _above_both(reading.opening, 10 * limit) & _above_both(reading.quiet, limit)
+    even |= gusty & (reading.quiet > 0.05 * reading.level) & (reading.offsets > reading.spacing)
     # In a short record the traces at the shot ring to the end, but they do so together.
     level, quiet = (
         np.fmax.reduce(beside(values, -1, 1), axis=1) for values in (reading.level, reading.quiet)
@@ -109,7 +113,10 @@ def _hums(reading: ShotReading, noise: np.ndarray, ratio: np.ndarray, limit: flo
     # Hum on the whole spread is named where it hides the break, and stands above other noise.
     hiding = (hum > reading.signal / 2) & (hum > 0.9 * reading.quiet) & (length > 3 * _HUM_NEEDS)
     # Beside the shot there is no time to measure noise, but no wave keeps one pitch on one trace.
-    pure = (hum > 0.9 * reading.quiet) & _above_both(hum, limit) & (length > _HUM_NEEDS)
+    pure = (hum > 0.9 * reading.quiet) & _above_both(hum, limit)
+    # In a short record the shot never dies away, and hum shows only ahead of the break.
+    ahead = (hum > _MOSTLY_HUM * reading.noise) & (hum < 2 * reading.noise) & (ratio > limit)
+    pure = (pure | (ahead & _above_both(reading.noise, limit / 2))) & (length > _HUM_NEEDS)
     pure &= (hum > _HARMLESS * reading.level) & (reading.opening > _CREST * hum)
     return pure | (mostly & ((ratio > limit) | alone | hiding))
 
@@ -198,7 +205,7 @@ def amplitude_findings(reading: ShotReading, health: Health) -> list[Finding]:
                 channels=corrupt,
             )
         )
-    clipped = reading.clipped & ~health.dead & ~health.noisy & ~health.humming
+    clipped = reading.clipped & ~health.dead
     if clipped.any():
         findings.append(_clip_finding(reading, clipped))
     return findings

@@ -197,7 +197,8 @@ def _slip(reading: ShotReading, apex: Apex, receivers: np.ndarray, sound: np.nda
 def _is_pointed(reading: ShotReading, apex: Apex) -> bool:
     """Whether the apex's break is clearly ahead of those on both sides, and its trace no weaker."""
     picks, row = reading.picks, apex.row
-    lead = beside(picks.times, -1, 1)[row] - picks.times[row]
+    lead = np.fmin.reduce(beside(picks.times, -2, -1, 1, 2)[row].reshape(2, 2), axis=1)
+    lead -= picks.times[row]
     loud = reading.level[row] >= beside(reading.level, -1, 1)[row].max()
     return bool(loud and lead.min() > max(3 * picks.errors[row], 0.3 * lead.max()))
 

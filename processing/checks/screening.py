@@ -73,7 +73,7 @@ def screen(reading: ShotReading, tolerances: Tolerances, unit: str) -> Screening
     wild = _wild_picks(reading, sound & ~lost)
     faint = bool(lost.mean() >= tolerances.lost_to_warn)
     # Where arrivals are cut off or lost in noise, the traces are too poor to show finer faults.
-    telling = sound & ~health.humming
+    telling = sound & ~health.humming & ~health.noisy
     apex = None if missed.any() else find_apex(reading, telling, wild, faint)
     wiring = [] if faint or cut_off.any() else wiring_findings(reading, health, apex)
     misplaced = impossible_positions(reading, unit)
