@@ -81,9 +81,12 @@ def _is_noisy(
     alone = _above_both(reading.quiet, limit / 2) | _above_both(reading.noise, limit)
     even = hiss & alone & (np.fmax(reading.opening, reading.noise) > reading.quiet / 2)
     lasting = (reading.level < steady) & (reading.opening < FEATURELESS * reading.quiet)
+    # A trace that opens on its own first break starts gently, as noise does not.
+    even &= np.isfinite(reading.noise) | (reading.stirring > 0.4 * reading.opening)
     # Gusts come and go, but the geophones on either side should feel them too.
     gusty = _above_both(reading.opening, 10 * limit) & _above_both(reading.quiet, limit)
-    even |= gusty & (reading.quiet > 0.05 * reading.level) & (reading.offsets > reading.spacing)
+    gusty &= (reading.quiet > 0.05 * reading.level) & (reading.offsets > reading.spacing)
+    even[1:-1] |= gusty[1:-1]
     # In a short record the traces at the shot ring to the end, but they do so together.
     level, quiet = (
         np.fmax.reduce(beside(values, -1, 1), axis=1) for values in (reading.level, reading.quiet)

@@ -64,7 +64,7 @@ def find_apex(
     backed = np.minimum(level, 30 * np.fmax.reduce(beside(level, -1, 1), axis=1))
     loud = backed >= _LOUD * backed.max()
     loud |= wild[rows] & (level > median(level))
-    loud |= np.r_[loud[1:], False] | np.r_[False, loud[:-1]]
+    loud |= (np.r_[loud[1:], False] | np.r_[False, loud[:-1]]) & (level > median(level) / 10)
     times = np.where(wild, np.nan, reading.picks.times)
     swing = np.where(wild, np.nan, np.fmax(reading.swing, times - 2 * (reading.picks.period or 0)))
     places = np.flatnonzero(sound[reading.order])

@@ -143,3 +143,31 @@ def geophone_logged_off(gather, peg, step):
 
 def unplaced(gather):
     return replace(gather, source=None, receivers=None)
+
+
+def overdriven(gather, rows, gain):
+    """Too much gain: each trace is louder, noise and all, and cut off at its old peak."""
+    limit = _peak(gather, rows)
+    return _with_rows(gather, rows, np.clip(gain * gather.samples[rows], -limit, limit))
+
+
+def gusty(gather, row, share, rng):
+    """Noise in the band of the breaks, five times as strong when the record opens as later."""
+    count = gather.samples.shape[1]
+    hertz = np.fft.rfftfreq(count, gather.interval)
+    noise = np.fft.irfft(np.fft.rfft(rng.standard_normal(count)) * (hertz < 150), count)
+    noise *= (1 + 4 * np.exp(-(gather.times - gather.start) / 0.01)) / noise.std()
+    return _with_rows(gather, row, gather.samples[row] + share * _peak(gather, row) * noise)
+
+
+def cut_down(gather, rows, start, end):
+    """No fault: the record that fewer geophones and a shorter window would have given."""
+    kept = (gather.times >= start) & (gather.times < end)
+    samples = np.ascontiguousarray(gather.samples[rows][:, kept])
+    return replace(
+        gather,
+        samples=samples,
+        start=float(gather.times[kept][0]),
+        channels=np.arange(1, len(samples) + 1),
+        receivers=gather.receivers[rows],
+    )
