@@ -20,6 +20,7 @@ from acquisition import Review, Survey
 from acquisition.reflection import stack_survey, survey_noise
 from acquisition.site import site_map, survey_tomography
 from processing.reflection import StackSettings
+from tests.benchmarks.installed import as_installed
 from tests.benchmarks.real_surveys import SURVEYS, logged
 from tests.processing.reflection.thesis_line import (
     WAVES,
@@ -61,8 +62,6 @@ def errors(folder, waves):
 def timed(folder, runs):
     """The whole command, from start-up to SEG-Y and figure: its best wall and CPU time."""
     command = [sys.executable, "-m", "tui", "stack", folder, "--velocity", "1600"]
-    # An installed copy is compiled once, not at every start.
-    compiled = {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(folder.parent / "pyc")}
     times = []
     for _ in range(runs):
         start, used = time.perf_counter(), sum(os.times()[2:4])
@@ -70,7 +69,7 @@ def timed(folder, runs):
             [*command, "-o", folder.with_suffix(".sgy")],
             check=True,
             capture_output=True,
-            env=os.environ | compiled,
+            env=as_installed(folder.parent),
         )
         times.append((time.perf_counter() - start, sum(os.times()[2:4]) - used))
     return np.min(times, axis=0)

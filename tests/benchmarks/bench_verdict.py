@@ -20,6 +20,7 @@ from acquisition.tables import import_geometry
 from drivers.links import LinkOpened, SerialLink
 from processing.checks import read_shot
 from simulators import Ground, encode_seg2, shoot
+from tests.benchmarks.installed import as_installed
 from tests.conftest import DATA
 from tests.drivers.links.listener import terminal, write_all
 from tests.processing.checks import simulated
@@ -170,17 +171,19 @@ def process():
     ours = ["-m", "tui", "check", folder / "records", "--geometry", folder / "geometry.csv"]
     commands = {"timebreak check": ours, "obspy": ["-c", PEER, folder / "records"]}
     seconds = {name: [] for name in commands}
-    for _ in range(5):
-        for name, arguments in commands.items():
-            start = time.perf_counter()
-            subprocess.run(
-                [sys.executable, *arguments],
-                cwd=Path(__file__).parents[2],
-                capture_output=True,
-                check=True,
-            )
-            seconds[name].append(time.perf_counter() - start)
-    check, peer = map(np.median, seconds.values())
+    with tempfile.TemporaryDirectory() as scratch:
+        for _ in range(10):
+            for name, arguments in commands.items():
+                start = time.perf_counter()
+                subprocess.run(
+                    [sys.executable, *arguments],
+                    cwd=Path(__file__).parents[2],
+                    capture_output=True,
+                    check=True,
+                    env=as_installed(Path(scratch)),
+                )
+                seconds[name].append(time.perf_counter() - start)
+    check, peer = (np.median(runs[1:]) for runs in seconds.values())  # The first run compiles.
     print(
         f"Fontaines Salées, whole process: timebreak check {check:.2f} s, obspy.read and "
         f"aic_simple {peer:.2f} s; ratio {check / peer:.2f} (target at most 1)"

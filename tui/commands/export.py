@@ -69,7 +69,8 @@ def command(
     else:
         for line in (*done.notes, *done.faults):
             say(line)
-        say(f"Wrote {counted(len(done.files), 'file')} to {folder}. Its README.txt describes them.")
+        files = counted(len(done.files), "file")
+        say(f"Wrote {files} to {folder}, with their checksums and a README.txt about them.")
     if done.faults:
         raise typer.Exit(NEEDS_ATTENTION)
 

@@ -28,7 +28,7 @@ def gathers(data, survey):
     places = _places(folder.parent / "geometry.csv")
     paths = [p for p in folder.iterdir() if p.suffix.lower() in (".dat", ".sg2", ".seg2")]
     paths.sort(key=lambda path: (len(path.name), path.name))
-    return {p.name: _gather(p, places.get(p.name)) for p in paths}
+    return {p.name: gather_of(p, places.get(p.name)) for p in paths}
 
 
 @cache
@@ -72,7 +72,7 @@ def _places(path):
     return places
 
 
-def _gather(path, places):
+def gather_of(path, places):
     record = next(iter(drivers.read(path)))
     traces = record.traces
     places = np.array(places or [[record.source.x, 0, t.receiver.x, 0] for t in traces])

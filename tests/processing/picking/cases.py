@@ -7,7 +7,7 @@ import numpy as np
 
 from processing.gather import Gather
 from simulators import Fault, Ground, Waves, shoot
-from tests.processing.checks.field import FOLDERS, _gather, gathers
+from tests.processing.checks.field import FOLDERS, gather_of, gathers
 
 SPREAD = 3.0 * np.arange(24)
 SLOW_GROUND = Ground((220.0, 1500.0), (6.0,))
@@ -66,7 +66,7 @@ def padova(data):
     """A lone record from outside the four surveys, and its published times."""
     folder = data / "instruments/unnamed_padova"
     times = np.loadtxt(folder / "Shot1_fb.txt", delimiter=",", skiprows=1)[:, 1]
-    return _gather(folder / "Shot1.dat", None), times
+    return gather_of(folder / "Shot1.dat", None), times
 
 
 def share_within(times, truth, limit=0.002):

@@ -66,7 +66,7 @@ class StackView(View):
         try:
             stack = stack_survey(survey, self.field.review, settings, line)
         except CannotAnswer as error:
-            raise CannotAnswer(f"{error}\nPress v to give a velocity.") from error
+            raise CannotAnswer(str(error).replace("--velocity", "the v key")) from error
         return stack, stack_lines(stack, day.unit)
 
     def show(self, prepared: tuple[Stack, list[str]]) -> None:
