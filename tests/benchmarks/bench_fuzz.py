@@ -18,7 +18,7 @@ from tests.drivers import fuzzing
 
 SLOWEST_SECONDS = 2
 LARGEST_MB = 20
-# Tracing allocations is slow, so only one file in this many is traced.
+# Tracing allocations is ten times slower, so one file in this many is read again for it, untimed.
 TRACED = 5
 
 
@@ -33,15 +33,16 @@ def main():
     for number in range(options.first, options.first + options.files):
         data = fuzzing.damaged(files, number)
         faulthandler.dump_traceback_later(60, exit=True)
-        if number % TRACED == 0:
-            tracemalloc.start()
         start = time.process_time()
         try:
             read += bool(fuzzing.try_file(data))
+            slowest = max(slowest, (time.process_time() - start, number))
+            if number % TRACED == 0:
+                tracemalloc.start()
+                fuzzing.try_file(data)
         except Exception as error:
             place = traceback.extract_tb(error.__traceback__)[-1]
             failures[f"{type(error).__name__} at {place.filename}:{place.lineno}"].append(number)
-        slowest = max(slowest, (time.process_time() - start, number))
         largest = max(largest, (tracemalloc.get_traced_memory()[1] / 1e6, number))
         tracemalloc.stop()
     faulthandler.cancel_dump_traceback_later()
