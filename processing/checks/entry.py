@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from functools import cached_property
 
+from processing.checks.airfit import AirFit, fit_air
 from processing.checks.curve import Curve
 from processing.checks.fingerprint import Fingerprint, fingerprint_of
 from processing.checks.geophones import Slips, slips_of
 from processing.checks.origin import Origin, near_origin, unplaced_origin
 from processing.checks.reading import ShotReading
 from processing.checks.screening import Screening, screen
+from processing.checks.shrill import Sound
 from processing.checks.tolerances import Tolerances
 
 
@@ -46,6 +48,13 @@ class Entry:
     def fingerprint(self) -> Fingerprint:
         """Only for a shot that has positions."""
         return fingerprint_of(self.screening)
+
+    @cached_property
+    def air(self) -> AirFit | None:
+        reading = self.reading
+        if reading.air is None or not self.screening.placed:
+            return None
+        return fit_air(Sound(*reading.air), (reading.receivers - reading.source) @ [1, 1j])
 
     @cached_property
     def origin(self) -> Origin:

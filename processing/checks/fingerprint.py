@@ -14,6 +14,7 @@ import numpy as np
 from processing.checks.position import cables
 from processing.checks.robust import beside, row_medians
 from processing.checks.screening import Screening
+from processing.checks.shrill import Sound
 
 # Within this many spacings of the shot, the bend of the curve hides a geophone's own part.
 _BESIDE_THE_SHOT = 1.2
@@ -32,7 +33,7 @@ class Fingerprint(NamedTuple):
     pegs: np.ndarray
     """Where it stands, as x + iy."""
     marks: np.ndarray
-    """Shape (traces, 3): in level, first swing and time, each over its usual size. 0 if unknown."""
+    """Shape (traces, 4): level, first swing, air wave and time, in usual sizes. 0 if unknown."""
 
 
 def fingerprint_of(screening: Screening) -> Fingerprint:
@@ -45,7 +46,8 @@ def fingerprint_of(screening: Screening) -> Fingerprint:
             points[rows] = points[rows][::-1]
     assert reading.source is not None
     away = np.abs(points - complex(*reading.source)) > _BESIDE_THE_SHOT * reading.spacing
-    sizes = np.log(np.array([reading.level, reading.signal]) + 1e-30)
+    ring = np.full(len(points), np.nan) if reading.air is None else Sound(*reading.air).height
+    sizes = np.log(np.array([reading.level, reading.signal, ring]) + 1e-30)
     values = np.where(screening.trusted & away, [*sizes, reading.picks.times], np.nan)
     marks = np.array([row - beside(row, -1, 1).mean(axis=1) for row in values])
     marks /= 1.5 * row_medians(np.abs(marks))[:, None] + 1e-12

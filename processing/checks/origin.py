@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from processing.checks.airwave import SPEEDS
+from processing.checks.airfit import AirFit, air_instants
 from processing.checks.arrivals import SLOWEST
 from processing.checks.curve import Curve
 from processing.checks.robust import median
@@ -21,11 +21,6 @@ _AIR, _TOPSOIL = 300.0, 0.012
 _LEAST_ERROR = 0.0007
 # With no positions, what a step aside from the line may cost in time.
 _UNPLACED_ERROR = 0.003
-# How fast a speed of sound grows unlikely as the wave shows less well at it.
-_SHARPNESS = 15.0
-# Wind and warmth change that speed from shot to shot by this many metres a second.
-_WIND = 2.5
-_GUSTS = np.exp(-0.5 * ((SPEEDS[:, None] - SPEEDS) / _WIND) ** 2)
 # The bounds on the origin count as this many standard errors.
 _BOUND = 2.0
 
@@ -92,28 +87,18 @@ def is_possible(origin: Origin, curve: Curve) -> bool:
     return bool(median(times - longest) < origin.time < median(times) + _BOUND * origin.earlier)
 
 
-def air_origins(waves: Sequence[np.ndarray | None]) -> list[Origin]:
-    """The instants of several shots by their air waves, which share much the same speed."""
-    heard = [wave for wave in waves if wave is not None]
-    if not heard:
-        return [UNKNOWN] * len(waves)
-    showing = sum(wave[1] for wave in heard)
-    origins = []
-    for wave in waves:
-        if wave is None:
-            origins.append(UNKNOWN)
-            continue
-        by_others = _chances((showing - wave[1]) / max(1, len(heard) - 1) ** 0.5)
-        chance = _chances(wave[1]) * (_GUSTS @ by_others)
-        chance /= chance.sum()
-        time = float(chance @ wave[0])
-        unsure = chance @ (wave[0] - time) ** 2
-        origins.append(_about(time, float(np.sqrt(unsure + _LEAST_ERROR**2))))
+def air_origins(fits: Sequence[AirFit | None]) -> list[Origin]:
+    """The instants of several shots by their air waves.
+
+    Where stacked blows are out of step the sound swells. It begins with the earliest of them, and
+    the picks may follow that one or the rest.
+    """
+    origins = [UNKNOWN] * len(fits)
+    if heard := {index: fit for index, fit in enumerate(fits) if fit}:
+        for index, time, error in zip(heard, *air_instants([*heard.values()]), strict=True):
+            later = float(np.hypot(error, heard[index].swell / _BOUND))
+            origins[index] = Origin(time, error, later)
     return origins
-
-
-def _chances(showing: np.ndarray) -> np.ndarray:
-    return np.exp(_SHARPNESS * (showing - showing.max()))
 
 
 def flank_origin(screening: Screening) -> float:

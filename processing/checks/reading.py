@@ -41,7 +41,7 @@ class ShotReading:
     depth: float | None
     uphole_time: float | None
     air: np.ndarray | None
-    """When the air wave left the shot: see `air_wave`."""
+    """The sound of the blow: see `air_wave`. None for a buried shot, or with no positions."""
 
     level: np.ndarray
     """The loudest cycle: 0 on a flat trace."""
@@ -105,7 +105,9 @@ def read_shot(
     order = _cable_order(receivers)
     distance = offsets if source is not None else _steps_from_loudest(loudness.level)
     lead = max(0, int((np.fmin.reduce(arrivals, initial=0) - cycle - start) / interval))
-    audible = source is not None and not gather.depth
+    air = None
+    if source is not None and not gather.depth:
+        air = air_wave(samples, start, interval, (receivers - source) @ [1, 1j], picks.times)
     return ShotReading(
         picks=picks,
         start=gather.start,
@@ -114,7 +116,7 @@ def read_shot(
         receivers=receivers,
         depth=gather.depth,
         uphole_time=gather.uphole_time,
-        air=air_wave(samples, start, interval, offsets, picks.times) if audible else None,
+        air=air,
         noise=noise,
         signal=signal,
         stirring=opening[:, : max(3, opening.shape[1] // 4)].std(axis=1, dtype=float),

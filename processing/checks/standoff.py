@@ -10,13 +10,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from processing.checks.airwave import SPEEDS
 from processing.checks.curve import PROFILE_OFFSETS
 from processing.checks.entry import Entry
+from processing.checks.origin import UNKNOWN, air_origins
 from processing.checks.position import moved_source
 from processing.checks.robust import row_medians
 from processing.checks.shifts import cost
 from processing.checks.tolerances import Tolerances
+from processing.constants import SOUND_SPEED
 from processing.findings import Finding
 
 _FEWEST_PICKS, _MOST_PICKS = 8, 24
@@ -56,15 +57,14 @@ def standoff_finding(
     reach, usual = np.r_[0, reach, 9 * reach[-1]], np.r_[0, usual, usual[-1] + 8 * reach[-1] * pace]
     applied = entry.applied or 0.0
     times = curve.times[near] + applied
-    air = entry.reading.air
+    air = air_origins([shot.air for shot in shots])[0]
     errors = _CLOSE + _GROUND_CHANGES * np.interp(offsets, reach, usual)
 
     def misfit(farther: np.ndarray, delay: np.ndarray) -> np.ndarray:
         expected = np.interp(offsets + farther[:, None], reach, usual) + delay[:, None]
         total = _INDEPENDENT * cost((times - expected) / errors).mean(axis=1)
-        if air is not None:
-            best = air[1].argmax()
-            total += cost((air[0, best] + applied - farther / SPEEDS[best] - delay) / _AIR_ERROR)
+        if air is not UNKNOWN:
+            total += cost((air.time + applied - farther / SOUND_SPEED - delay) / _AIR_ERROR)
         return total
 
     moves = np.arange(-offsets[0], offsets[-1], curve.spacing / 4)

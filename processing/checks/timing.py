@@ -28,7 +28,7 @@ _NEAR_OFFSETS = 4
 # and where there are too few shots to tell.
 _LEAST_CHANGE, _USUAL_CHANGE = 0.08, 0.14
 # What a witness may be out by on every shot of a survey.
-_HABIT = 0.0007
+_HABIT = 0.001
 NEARBY_SHOTS = "nearby shots"
 _WITNESSES = ("near traces", "the air wave")
 
@@ -58,7 +58,7 @@ def time_shots(group: Sequence[Entry], tolerances: Tolerances) -> Timing:
         value[:, :count], error[:, :count], weight[:, :count] = _between_shots(
             curves, ties, applied
         )
-    by_air = air_origins([entry.reading.air if entry.screening.placed else None for entry in group])
+    by_air = air_origins([entry.air for entry in group])
     # Ground roll may pass for the air wave, and so may the sound of an earlier tap.
     by_air = [
         air if air is UNKNOWN or is_possible(air, entry.curve) else UNKNOWN
@@ -67,7 +67,9 @@ def time_shots(group: Sequence[Entry], tolerances: Tolerances) -> Timing:
     origins = np.array([(entry.origin, air) for entry, air in zip(group, by_air, strict=True)])
     origins *= gains[:, None, None]
     value[:, count:] = -origins[:, :, 0] - applied[:, None]
-    value[:, count:] -= _habits(value[:, count:], origins[:, :, 1:].min(axis=2))
+    habits, doubts = _habits(value[:, count:], origins[:, :, 1:].min(axis=2))
+    value[:, count:] -= habits
+    origins[:, 1, 1:] = np.hypot(origins[:, 1, 1:], doubts[1])
     above, below = (np.hstack([error[:, :count], origins[:, :, side]]) for side in (1, 2))
     weight[:, count:] = 1
     known = np.isfinite(value + above) & (weight > 0)
@@ -96,15 +98,16 @@ def time_shots(group: Sequence[Entry], tolerances: Tolerances) -> Timing:
     )
 
 
-def _habits(values: np.ndarray, errors: np.ndarray) -> np.ndarray:
-    """The small lead or lag that each witness shows on the other shots too.
+def _habits(values: np.ndarray, errors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The small lead or lag that each witness shows on the other shots too, and its error.
 
     It comes of where the plate lies beside its geophone, and of the lag of the hammer's switch.
     """
     true = np.abs(values[1:]) < 2 * (_HABIT + errors[1:])
     weights = np.where(true, 1 / (errors[1:] ** 2 + _SHOT_BIAS**2), 0)
     total = (weights * np.where(true, values[1:], 0)).sum(axis=0)
-    return np.clip(total / (weights.sum(axis=0) + _HABIT**-2), -2 * _HABIT, 2 * _HABIT)
+    precision = weights.sum(axis=0) + _HABIT**-2
+    return np.clip(total / precision, -2 * _HABIT, 2 * _HABIT), precision**-0.5
 
 
 def _between_shots(

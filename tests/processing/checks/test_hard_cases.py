@@ -7,8 +7,6 @@ import pytest
 
 import drivers
 from processing.checks import read_shot
-from processing.checks.airwave import SPEEDS
-from processing.checks.origin import air_origins
 from processing.gather import Gather
 from tests.processing.checks import faults, simulated
 from tests.processing.checks.field import (
@@ -180,12 +178,3 @@ def test_an_off_end_shot_logged_within_the_spread_is_paced_out_by_the_others(dat
 def test_a_far_shot_s_late_trigger_is_sized_by_its_neighbours(data, shift):
     result = in_survey(data, STRATA, "1002.DAT", lambda r: faults.misdelayed(r, shift))
     assert result.time_shift == pytest.approx(shift, abs=0.002)
-
-
-def test_a_head_wind_on_one_shot_is_not_put_down_to_its_trigger():
-    def heard(speed):
-        origins = 80 * (1 / speed - 1 / SPEEDS)
-        return np.array([origins, 1.3 - ((SPEEDS - speed) / 8) ** 2])
-
-    origins = air_origins([heard(speed) for speed in (340, 345, 345, 345, 345)])
-    assert abs(origins[0].time) < 0.0015
