@@ -92,6 +92,7 @@ def _is_noisy(
         np.fmax.reduce(beside(values, -1, 1), axis=1) for values in (reading.level, reading.quiet)
     )
     ringing = np.isnan(reading.noise) & (level > 0.7 * reading.level) & (quiet > 0.04 * level)
+    ringing &= ~(_above_both(reading.quiet, limit) & (reading.offsets > 0.4 * reading.spacing))
     from_the_start = reading.opening > _CREST * reading.quiet
     return (even | ((loud | hiss) & (away | lasting))) & from_the_start & ~ringing
 
@@ -117,6 +118,7 @@ def _hums(reading: ShotReading, noise: np.ndarray, ratio: np.ndarray, limit: flo
     hiding = (hum > reading.signal / 2) & (hum > 0.9 * reading.quiet) & (length > 3 * _HUM_NEEDS)
     # Beside the shot there is no time to measure noise, but no wave keeps one pitch on one trace.
     pure = (hum > 0.9 * reading.quiet) & _above_both(hum, limit)
+    pure |= (hum > _MOSTLY_HUM * reading.quiet) & _above_both(hum, 2 * limit)
     # In a short record the shot never dies away, and hum shows only ahead of the break.
     ahead = (hum > _MOSTLY_HUM * reading.noise) & (hum < 2 * reading.noise) & (ratio > limit)
     pure = (pure | (ahead & _above_both(reading.noise, limit / 2))) & (length > _HUM_NEEDS)
@@ -148,8 +150,10 @@ def _silent(
     known = np.isfinite(live)
     before = np.maximum.accumulate(np.where(known, np.arange(len(live)), -np.inf))
     after = np.minimum.accumulate(np.where(known, np.arange(len(live)), np.inf)[::-1])[::-1]
-    drop = np.where(after - before <= _LONGEST_GAP + 1, 0.3, 0.08)
-    silent = blank & lively & (level < drop * _weaker_side(live))
+    short = after - before <= _LONGEST_GAP + 1
+    silent = blank & lively & (level < np.where(short, 0.3, 0.08) * _weaker_side(live))
+    fading = blank & ~left_out & ~silent
+    silent &= short | ~np.isin(before, before[fading])
     silent |= _cut_off(np.where(silent, np.nan, level), reading, tolerances.dead_level)
     return silent | (level < tolerances.dead_level * _weaker_side(np.where(silent, np.nan, level)))
 

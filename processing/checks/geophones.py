@@ -14,12 +14,11 @@ from typing import NamedTuple
 import numpy as np
 
 from processing.checks.curve import Curve
+from processing.checks.misplaced import moved_geophones
 from processing.checks.robust import median
 from processing.checks.screening import Screening
 from processing.checks.tolerances import Tolerances
-from processing.checks.wording import named, place
 from processing.findings import Finding
-from processing.units import length_text
 from processing.weathering.intervals import interval_check
 
 _GOOD_MATCH, _PERFECT = 0.5, 1.01
@@ -106,7 +105,7 @@ def misplaced_geophones(
         if all(abs(found.get(beside, 0)) <= abs(slip) for beside in (row - 1, row + 1))
     }
     checked = 2 * len(unseen) < len(order) or by_breaks is not None
-    return checked, _finding(curve, found, unit) if found else None
+    return checked, moved_geophones(curve.reading, found, unit) if found else None
 
 
 def _chosen(slips: Slips, rows: np.ndarray) -> Slips:
@@ -157,28 +156,3 @@ def _from_first_breaks(
         if least < abs(slip) < np.inf and min(np.sign(slip) * np.array(late)) > 3:
             found[int(curve.rows[here])] = slip * toward
     return found
-
-
-def _finding(curve: Curve, found: dict[int, complex], unit: str) -> Finding:
-    rows, points = sorted(found), curve.reading.receivers @ [1, 1j]
-    channels = tuple(curve.reading.picks.channels[rows].tolist())
-    places = [
-        [round(z.real, 2), round(z.imag, 2)] for z in (complex(points[r]) + found[r] for r in rows)
-    ]
-    distance = max(map(abs, found.values()))
-    message = (
-        f"{named('geophone', channels)} are up to {length_text(distance, unit)} off their pegs"
-    )
-    if len(rows) == 1:
-        message = (
-            f"geophone {channels[0]} is probably at {place(places[0], unit)}, "
-            f"{length_text(distance, unit)} from its logged place"
-        )
-    return Finding(
-        code="misplaced-geophone",
-        severity="warn",
-        message=message,
-        action="tape it and correct the log" if len(rows) == 1 else "tape them and correct the log",
-        channels=channels,
-        numbers={"distance": distance, "places": places},
-    )

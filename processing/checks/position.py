@@ -7,16 +7,21 @@ loudest, and waves run away from it along the cable.
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from processing.checks.channels import channels_of
+from processing.checks.misplaced import (
+    moved_geophones,
+    moved_source,
+    reversed_cable,
+    reversed_spread,
+)
 from processing.checks.reading import ShotReading
 from processing.checks.robust import beside, median
 from processing.checks.tolerances import Tolerances
-from processing.checks.wording import place
-from processing.findings import Correction, Finding
+from processing.findings import Finding
 from processing.units import length_text
 
 _FEWEST_TRACES = 5
@@ -31,6 +36,8 @@ _FEWEST_TURNED_LINKS = 4
 # A shot this few spacings from its place is likelier than a spread laid backwards about it.
 _SMALL_SLIP = 2.5
 _NO_CHANCE = 10.0
+# In spacings: geophones are evenly spaced to within this, and one is out of line by this.
+_EVEN, _OUT_OF_LINE = 0.2, 0.7
 
 
 class Apex(NamedTuple):
@@ -162,6 +169,30 @@ def position_finding(
     return moved_source(reading, apex.on(receivers), unit) if stray and not doubted else None
 
 
+def geophone_at_apex(
+    reading: ShotReading, apex: Apex, sound: np.ndarray, tolerances: Tolerances, unit: str
+) -> Finding | None:
+    """A geophone beside the shot that is logged out of line, and takes the apex with it."""
+    receivers, order = reading.receivers, reading.order
+    points = receivers[order] @ [1, 1j]
+    for at in np.flatnonzero(np.isin(order, (apex.row, apex.toward))).tolist():
+        others = [n for n in range(at - 2, at + 3) if n != at and 0 <= n < len(points)]
+        if len(others) < 3 or np.isnan(points[others]).any():
+            continue
+        step, even = np.polyfit(np.subtract(others, at), points[others], 1)
+        uneven = np.abs(even + step * np.subtract(others, at) - points[others]).max()
+        if uneven > _EVEN * abs(step) or not abs(even - points[at]) > _OUT_OF_LINE * abs(step):
+            continue
+        mended = receivers.copy()
+        mended[order[at]] = even.real, even.imag
+        if (
+            _slip(replace(reading, receivers=mended), apex, mended, sound)
+            <= tolerances.source_position
+        ):
+            return moved_geophones(reading, {int(order[at]): complex(even - points[at])}, unit)
+    return None
+
+
 def _slip(reading: ShotReading, apex: Apex, receivers: np.ndarray, sound: np.ndarray) -> float:
     """How much farther the apex is from the logged shot than it need be, in spacings."""
     assert reading.source is not None
@@ -255,46 +286,3 @@ def _raggedness(
     for values in (np.log(reading.level[rows]), -reading.picks.times[rows]):
         ragged *= np.nansum(np.triu(np.maximum(values[None] - values[:, None], 0))) + 1e-3
     return ragged
-
-
-def reversed_spread(reading: ShotReading) -> Finding:
-    """The finding for a whole spread that runs the other way."""
-    return Finding(
-        code="reversed-spread",
-        severity="warn",
-        message="the spread runs the other way from the log",
-        action=f"check at which end geophone {reading.picks.channels[0]} is, and the shot's place",
-        correction=Correction(reverse_spread=True),
-    )
-
-
-def reversed_cable(reading: ShotReading, first: int, last: int) -> Finding:
-    """The finding for a run of traces that does."""
-    channels = channels_of(reading, range(first, last))
-    return Finding(
-        code="reversed-spread",
-        severity="warn",
-        message=f"the cable of geophones {channels[0]}-{channels[-1]} runs the other way",
-        action="check which end of it is plugged in",
-        channels=channels,
-        correction=Correction(reverse_channels=(channels[0], channels[-1])),
-    )
-
-
-def moved_source(reading: ShotReading, found: np.ndarray, unit: str) -> Finding:
-    """The finding for a shot that was probably at `found`."""
-    assert reading.source is not None
-    x, y = found.round(2).tolist()
-    distance = float(np.hypot(*(found - reading.source)))
-    logged = place(reading.source.tolist(), unit)
-    return Finding(
-        code="source-position",
-        severity="warn",
-        message=(
-            f"the shot was probably at {place((x, y), unit)}, "
-            f"{length_text(distance, unit)} from the logged {logged}"
-        ),
-        action="check the peg and correct the log",
-        numbers={"x": x, "y": y, "distance": distance},
-        correction=Correction(source=(x, y)),
-    )

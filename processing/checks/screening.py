@@ -14,7 +14,13 @@ from processing.checks.channels import (
     channel_health,
     channels_of,
 )
-from processing.checks.position import Apex, find_apex, impossible_positions, position_finding
+from processing.checks.position import (
+    Apex,
+    find_apex,
+    geophone_at_apex,
+    impossible_positions,
+    position_finding,
+)
 from processing.checks.reading import ShotReading
 from processing.checks.robust import beside, median, row_medians
 from processing.checks.tolerances import Tolerances
@@ -67,7 +73,7 @@ def screen(reading: ShotReading, tolerances: Tolerances, unit: str) -> Screening
             trusted=nothing,
         )
     cut_off, missed = unreached(reading), under_way(reading)
-    health = channel_health(reading, cut_off | missed, tolerances)
+    health = channel_health(reading, _with_unpicked(reading, cut_off) | missed, tolerances)
     sound = ~(health.spoilt | cut_off | missed | reading.corrupt)
     lost = is_lost(reading, reading.picks.times) & sound
     wild = _wild_picks(reading, sound & ~lost)
@@ -76,11 +82,14 @@ def screen(reading: ShotReading, tolerances: Tolerances, unit: str) -> Screening
     telling = sound & ~health.humming & ~health.noisy
     apex = None if missed.any() else find_apex(reading, telling, wild, faint)
     wiring = [] if faint or cut_off.any() else wiring_findings(reading, health, apex)
-    misplaced = impossible_positions(reading, unit)
+    misplaced, stray = impossible_positions(reading, unit), None
     if apex and reading.source is not None and not misplaced:
         misplaced = position_finding(reading, apex, telling & ~wild, tolerances, unit)
     if misplaced and _swap_explains(reading, misplaced, wiring, apex):
         misplaced = None
+    if misplaced and apex and misplaced.code == "source-position":
+        stray = geophone_at_apex(reading, apex, telling & ~wild, tolerances, unit)
+        misplaced = None if stray else misplaced
     # Along a cable that is lost in noise, waves may seem to run either way.
     if misplaced and faint and misplaced.channels:
         misplaced = None
@@ -89,6 +98,7 @@ def screen(reading: ShotReading, tolerances: Tolerances, unit: str) -> Screening
     if misplaced and misplaced.code == "reversed-spread" and misplaced.channels:
         # The level falls off a cliff where a cable laid backwards meets the next.
         health = replace(health, dead=health.dead & ~_is_heard(reading))
+    wiring += [stray] if stray else []
     findings = [misplaced] if misplaced else [*wiring]
     if cut_off.any():
         findings.append(too_short(reading, cut_off, tolerances))
@@ -107,6 +117,12 @@ def screen(reading: ShotReading, tolerances: Tolerances, unit: str) -> Screening
         wild=channels_of(reading, wild),
         apex=apex,
     )
+
+
+def _with_unpicked(reading: ShotReading, cut_off: np.ndarray) -> np.ndarray:
+    """A break may also have been cut off on a trace that has no pick, next to those that were."""
+    near = beside(cut_off.astype(float), -2, -1, 1, 2) == 1
+    return cut_off | (near.any(axis=1) & np.isnan(reading.picks.times))
 
 
 def _is_heard(reading: ShotReading) -> np.ndarray:

@@ -10,7 +10,7 @@ import numpy as np
 from processing.checks.curve import Curve
 from processing.checks.entry import Entry
 from processing.checks.fingerprint import suspect_cables, turned_cable
-from processing.checks.position import moved_source, reversed_cable, reversed_spread
+from processing.checks.misplaced import moved_source, reversed_cable, reversed_spread
 from processing.checks.standoff import paced_out, standoff_finding
 from processing.checks.timing import NEARBY_SHOTS, Timing, time_shots
 from processing.checks.tolerances import Tolerances

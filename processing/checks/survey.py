@@ -198,6 +198,8 @@ class SurveyCheck:
                 shot.curve, slips, [*others.values()], limits, self._unit
             )
             made |= {"geophone positions"} if taped else set()
+            if stray:
+                findings = [f for f in findings if not (f and _is_part_of(f, stray))]
             findings += [stray, parted]
         if screening.has_arrivals and "reciprocal times" not in made and not (weak and shot.curve):
             findings.append(_not_checked(entry, shot))
@@ -246,10 +248,17 @@ class SurveyCheck:
         return misfits
 
 
+def _is_part_of(finding: Finding, other: Finding) -> bool:
+    return finding.code == other.code and set(finding.channels) <= set(other.channels)
+
+
 def _weak_signal(shot: Settled, limits: Tolerances) -> Finding | None:
     screening, times = shot.group[0].screening, shot.picks.times
     # Breaks that a short record cuts off after a few samples look weak too.
     if screening.unreached.mean() >= limits.lost_to_warn:
+        return None
+    # A record that began after many of its breaks may get no picks at all.
+    if screening.missed.sum() > 2 and np.isnan(times).all():
         return None
     if shot.curve:
         others = [other.curve for other in shot.sound[1:]]

@@ -26,6 +26,8 @@ _SHORT_RUN, _CLEARLY = 3, 1.1
 # takes. Both come from a logistic fit, which holds on surveys that are left out of it.
 _LINKS, _SWAPPED = 2.3, 1.1
 _LEAST_ROUGHNESS = (0.0002, 0.03, 0.03)
+# A geophone this much weaker than both its neighbours is stuck or tilted, and out of phase too.
+_FEEBLE = 0.25
 # Keeps links that match almost perfectly either way from deciding anything.
 _PERFECT = 1.015
 
@@ -33,6 +35,8 @@ _PERFECT = 1.015
 def wiring_findings(reading: ShotReading, health: Health, apex: Apex | None) -> list[Finding]:
     """Either fault upsets the links that show the other, so the better account of them wins."""
     bad = (health.spoilt | health.noisy | health.humming)[reading.order]
+    level = reading.level[reading.order]
+    bad |= level < _FEEBLE * np.min(beside(level, -2, -1, 1, 2) * (2, 1, 1, 2), axis=1)
     match = np.where(bad | np.roll(bad, -1), np.nan, reading.match)
     away = _spacings_from_shot(reading, apex)
     say = np.interp(away, *_FIRST_MOTION_COUNTS)

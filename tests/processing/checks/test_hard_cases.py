@@ -178,3 +178,60 @@ def test_an_off_end_shot_logged_within_the_spread_is_paced_out_by_the_others(dat
 def test_a_far_shot_s_late_trigger_is_sized_by_its_neighbours(data, shift):
     result = in_survey(data, STRATA, "1002.DAT", lambda r: faults.misdelayed(r, shift))
     assert result.time_shift == pytest.approx(shift, abs=0.002)
+
+
+@pytest.mark.parametrize(("name", "row", "spacings"), [("5.dat", 5, 2), ("6.dat", 12, -2)])
+def test_a_geophone_mislogged_beside_the_shot_does_not_move_the_shot(data, name, row, spacings):
+    record = gathers(data, "refrapy_02")[name]
+    step = spacings * faults.step_at(record, row)
+    result = alone(faults.geophone_logged_off(record, record.receivers[row], step))
+    found = only(result, "misplaced-geophone")
+    assert found.channels == (row + 1,)
+    assert found.numbers["places"] == [pytest.approx(record.receivers[row, :2], abs=0.1)]
+
+
+@pytest.mark.parametrize("spacings", [2, 5])
+def test_an_end_shot_logged_within_the_spread_is_placed_by_its_air_wave(data, spacings):
+    result = in_survey(data, STRATA, "1000.DAT", lambda r: faults.source_logged_off(r, spacings))
+    assert only(result, "source-position").numbers["x"] == pytest.approx(98, abs=1)
+
+
+@pytest.mark.parametrize("name", ["3.dat", "4.dat", "6.dat"])
+def test_the_last_trace_that_a_short_record_cuts_off_is_not_dead(data, name):
+    record = gathers(data, "refrapy_02")[name]
+    end = np.nanquantile(read_shot(record).picks.times, 0.6)
+    only(alone(faults.cut_short(record, end)), "record-too-short")
+
+
+def test_traces_that_fade_into_the_noise_are_not_dead(data, rng):
+    record = gathers(data, STRATA)["1004.DAT"]
+    picks = read_shot(record).picks.times
+    for _ in range(6):
+        only(alone(faults.drowned(record, 0.7, picks, rng)), "weak-signal")
+
+
+def test_a_record_that_began_too_late_to_pick_is_not_called_weak(data):
+    only(alone(faults.mistimed(gathers(data, STRATA)["1004.DAT"], 0.015, None)), "trigger-shift")
+
+
+def test_a_roaring_channel_near_the_shot_does_not_move_the_shot(data, rng):
+    record = gathers(data, STRATA)["1006.DAT"]
+    for _ in range(12):
+        assert 21 in only(alone(faults.noisy(record, [20], 1, rng)), "noisy-channel").channels
+
+
+def test_faint_hum_on_a_far_trace_is_named_in_any_phase(data, rng):
+    record = gathers(data, SALEES)["Rec_00011.seg2"]
+    for _ in range(4):
+        result = alone(faults.humming(record, [54], 0.1, 50, rng))
+        assert channels(result, "noisy-channel") == {55}
+
+
+def test_a_feeble_geophone_is_not_called_reversed(data):
+    result = alone(faults.mistimed(gathers(data, SODA)["Shot_01091.sg2"], 0.005, None))
+    assert not channels(result, "reversed-polarity")
+
+
+def test_a_spread_reversed_about_its_middle_shot_is_known_by_how_its_geophones_ring(data):
+    result = in_survey(data, "refrapy_01", "2003.dat", lambda r: faults.mirrored(r, slice(None)))
+    assert only(result, "reversed-spread").correction.reverse_spread
