@@ -22,7 +22,7 @@ _SEARCH, _MARGIN, _SLOW_SOIL = 0.25, 0.04, 150.0
 # Traces on one side of the shot.
 _FEWEST_TRACES, _MOST_TRACES = 5, 24
 # The mean rise along the wave, and how many times it must then exceed that at any other time.
-_RISES, _PROMINENCES = (0.7, 0.9, 1.3), (2.0, 1.6, 1.3)
+_RISES, _PROMINENCES = (0.55, 0.9, 1.3), (2.0, 1.6, 1.3)
 _EVEN = 0.8
 # The most that the two sides differ, in their instant and their speed.
 _SIDES_PART, _SIDES_DIFFER = 0.005, 14.0

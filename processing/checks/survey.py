@@ -168,7 +168,7 @@ class SurveyCheck:
         weak = None
         if screening.has_arrivals:
             made.add("channels")
-            findings.append(trigger_finding(entry, shot.timing, limits))
+            findings.append(trigger_finding(entry, shot.timing, limits, self._unit))
             findings += [shot.finding, dropped]
             weak = _weak_signal(shot, limits)
             findings.append(weak)

@@ -15,8 +15,9 @@ from processing.checks.robust import row_medians
 from processing.checks.shifts import Evidence, solve_shifts
 from processing.checks.tolerances import Tolerances
 from processing.checks.wording import ms
-from processing.constants import MAD_TO_SIGMA
+from processing.constants import MAD_TO_SIGMA, SOUND_SPEED
 from processing.findings import Correction, Finding
+from processing.units import length_text
 
 # One shot's picks share their errors, so all its pairs count as no more than this many.
 _INDEPENDENT_PAIRS, _INDEPENDENT_CURVES = 4.0, 1.2
@@ -151,7 +152,9 @@ def _lags_at_like_offsets(curves: Sequence[Curve]) -> tuple[np.ndarray, np.ndarr
     return lag, np.sqrt(ground**2 + wander**2 / 4 + own[:, None] + own)
 
 
-def trigger_finding(entry: Entry, timing: Timing, tolerances: Tolerances) -> Finding | None:
+def trigger_finding(
+    entry: Entry, timing: Timing, tolerances: Tolerances, unit: str
+) -> Finding | None:
     """A mistimed shot: corrected already, to be corrected, or begun too late to be of use."""
     left = float(timing.shifts[0])
     total = left + (entry.applied or 0.0)
@@ -171,6 +174,7 @@ def trigger_finding(entry: Entry, timing: Timing, tolerances: Tolerances) -> Fin
             and not (entry.curve.offsets < entry.curve.spacing).any()
         )
         doubt = " and the shot's distance" if off_end else ""
+        rival = _or_misplaced(entry, timing, unit) if off_end else ""
         spoilt = missed.mean() >= tolerances.lost_to_warn
         mend = "shoot again" if spoilt else f"correct its picks by {total * 1000:+.1f} ms"
         if rough and not spoilt:
@@ -178,7 +182,7 @@ def trigger_finding(entry: Entry, timing: Timing, tolerances: Tolerances) -> Fin
         return Finding(
             code="trigger-shift",
             severity="reshoot" if spoilt else "warn",
-            message=f"{said}{lost}",
+            message=f"{said}{lost or rival}",
             action=f"check the trigger{doubt}; {mend}",
             numbers=numbers,
             correction=Correction(time_shift=total),
@@ -199,3 +203,14 @@ def trigger_finding(entry: Entry, timing: Timing, tolerances: Tolerances) -> Fin
         message=f"triggered late: {missed.sum()} first breaks came before the record",
         action="check the trigger and the recorder's delay, and shoot again",
     )
+
+
+def _or_misplaced(entry: Entry, timing: Timing, unit: str) -> str:
+    """The other account of an air wave that is out of time, where no other shot can rule it out."""
+    nearer = float(timing.shifts[0]) * SOUND_SPEED
+    if _WITNESSES[1] not in timing.witnesses or set(timing.witnesses) - set(_WITNESSES):
+        return ""
+    if nearer > entry.curve.offsets.min():
+        return ""
+    way = "nearer" if nearer > 0 else "farther off"
+    return f", or fired {length_text(abs(nearer), unit)} {way} than logged"

@@ -1,5 +1,6 @@
 """The shot instant by the sound of the blow."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -11,7 +12,7 @@ from processing.checks.airfit import fit_air
 from processing.checks.origin import UNKNOWN, air_origins
 from processing.checks.shrill import Sound
 from tests.processing.checks import faults
-from tests.processing.checks.field import checked, gathers, only, readings
+from tests.processing.checks.field import alone, checked, gather_of, gathers, only, readings
 
 PEGS = np.arange(24) * 5.0
 
@@ -107,3 +108,15 @@ def test_picks_on_the_one_early_blow_of_a_stack_are_brought_back(data):
 def test_a_real_stack_whose_blows_are_out_of_step_is_not_timed_by_the_first_alone(data):
     origin = origin_of(gathers(data, "soda_lakes")["Shot_01061.sg2"])
     assert origin.later > 3 * origin.earlier
+
+
+def test_a_real_record_whose_trigger_or_distance_is_wrong_gets_both_accounts(data):
+    """Its first break is at 1 ms, 6 m from the logged shot, and its air wave is faint."""
+    result = alone(gather_of(data / "instruments/unnamed_padova/Shot1.dat", None))
+    assert result.time_shift == pytest.approx(0.013, abs=0.001)
+    assert re.search(r"late, or fired 4\.\d m nearer", only(result, "trigger-shift").message)
+
+
+def test_a_lone_far_shot_that_is_logged_too_near_is_not_blamed_on_its_trigger_alone(data):
+    result = alone(faults.source_logged_off(gathers(data, "refrapy_01")["2001.dat"], 2))
+    assert re.search(r"early, or fired 8\.\d m farther", only(result, "trigger-shift").message)
