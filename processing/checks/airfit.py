@@ -17,19 +17,21 @@ from processing.checks.shrill import Sound
 from processing.constants import SOUND_SPEED
 
 _FEWEST = 5
-# Metres a second: how far the speed may be from that, the wind, and the change from shot to shot.
+# Metres a second: how far the speed may be from the usual, the wind, and the change between shots.
 _ANY_SPEED, _WIND, _WARMING = 12.0, 3.0, 1.5
 # Metres by which a plate may be off its peg, along the line and aside from it.
 _OFF_PEG, _ASIDE = 0.15, 1.0
 # A shot far from its geophones is taped or paced to this share of the way.
 _TAPED = 0.005
-# No onset is better than this, and what all of a shot's share.
+# The least error of one onset, and the error that all of a shot's onsets share.
 _LEAST_SCATTER, _SHARED = 0.0003, 0.0004
 # Neighbours stray together, so a shot's onsets count as no more than this many.
 _INDEPENDENT = 10
 # Errors in the taped spacing add up along the spread, and double a variance in this many metres.
 _DRIFT = 40.0
+# Onsets that scatter more, or run this many metres a second off the speed, are on something else.
 _MOST_SCATTER, _NOT_SOUND = 0.0015, 22.0
+# The sound of a single blow swells in this time.
 _ONE_BLOW = 0.001
 _REWEIGHTINGS = 4
 _INSTANT, _SLOWNESS, _PLATE = 0, 1, slice(4, 6)

@@ -113,6 +113,8 @@ def under_way(reading: ShotReading) -> np.ndarray:
     # The blow also leaks into the cable, faintly, ahead of a clear break.
     leaks = (stirring < _LEAKING * level) & (reading.picks.signal_to_noise > _CLEAR_BREAK)
     moving &= ~(leaks & (reading.picks.times > reading.start))
+    # Clipping makes a small stir look large, but a wave that is under way soon swings widely.
+    moving &= ~reading.clipped | (reading.swing < reading.start + _SWELLS_IN)
     # A wave passes through zero, so a trace between two that move is moving too.
     moving[1:-1] |= moving[:-2] & moving[2:]
     # One by itself is a fault of that channel, or a geophone right at the shot.

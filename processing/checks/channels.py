@@ -28,6 +28,8 @@ _CREST = 0.025
 _LONGEST_GAP = 6
 # Traces this loud beside the loudest are next to the shot.
 _LOUD = 0.25
+# The blow shakes geophones this many spacings away until the record ends.
+_SHAKEN = 3.5
 # How many shots back a fault is traced, and how often a crew is warned of one on a few channels.
 HISTORY, _MOST_WARNINGS, _FEW = 9, 5, 0.1
 _AROUND = (-4, -3, -2, -1, 1, 2, 3, 4)
@@ -65,7 +67,14 @@ def channel_health(reading: ShotReading, excused: np.ndarray, tolerances: Tolera
     noisy = suspect & ~humming & _is_noisy(reading, usual, ratio, tolerances.noise_level)
     ruined = (noise > _SPOILING * reading.level) & (ratio > tolerances.noise_level)
     ruined |= np.isnan(reading.picks.times)
-    return Health(dead, noisy, humming, dead | ((noisy | humming) & ruined), ratio)
+    spoilt, blameless = dead | ((noisy | humming) & ruined), _overdriven(reading)
+    return Health(dead, noisy & ~blameless, humming & ~blameless, spoilt, ratio)
+
+
+def _overdriven(reading: ShotReading) -> np.ndarray:
+    """At a high gain the geophones beside the shot ring from stop to stop, as noise would."""
+    together = reading.clipped & (beside(reading.clipped.astype(float), -1, 1) == 1).any(axis=1)
+    return together & ~(reading.offsets > _SHAKEN * reading.spacing)
 
 
 def _is_noisy(

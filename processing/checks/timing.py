@@ -30,7 +30,9 @@ _NEAR_OFFSETS = 4
 _LEAST_CHANGE, _USUAL_CHANGE = 0.08, 0.14
 # What a witness may be out by on every shot of a survey.
 _HABIT = 0.001
-NEARBY_SHOTS = "nearby shots"
+# A shot's times may differ by this much from those of nearby shots through its soil alone.
+_SOIL_DELAY = 0.01
+NEARBY_SHOTS, _RECIPROCALS = "nearby shots", "reciprocal times"
 _WITNESSES = ("near traces", "the air wave")
 
 
@@ -81,7 +83,7 @@ def time_shots(group: Sequence[Entry], tolerances: Tolerances) -> Timing:
     agrees = (known & (np.abs(residual) < 3 * evidence.error(residual)))[0]
     paired = np.isfinite(ties.misfit[0]) if ties else np.zeros(count, bool)
     said = [
-        ("reciprocal times", (agrees[:count] & paired).any()),
+        (_RECIPROCALS, (agrees[:count] & paired).any()),
         *zip(_WITNESSES, agrees[count:], strict=True),
         (NEARBY_SHOTS, (agrees[:count] & ~paired).any() and not paired.any()),
     ]
@@ -207,10 +209,12 @@ def trigger_finding(
 
 def _or_misplaced(entry: Entry, timing: Timing, unit: str) -> str:
     """The other account of an air wave that is out of time, where no other shot can rule it out."""
-    nearer = float(timing.shifts[0]) * SOUND_SPEED
-    if _WITNESSES[1] not in timing.witnesses or set(timing.witnesses) - set(_WITNESSES):
-        return ""
-    if nearer > entry.curve.offsets.min():
+    shift, witnesses = float(timing.shifts[0]), timing.witnesses
+    nearer = shift * SOUND_SPEED
+    ruled_out = _RECIPROCALS in witnesses or (
+        NEARBY_SHOTS in witnesses and abs(shift) > _SOIL_DELAY
+    )
+    if _WITNESSES[1] not in witnesses or ruled_out or nearer > entry.curve.offsets.min():
         return ""
     way = "nearer" if nearer > 0 else "farther off"
     return f", or fired {length_text(abs(nearer), unit)} {way} than logged"

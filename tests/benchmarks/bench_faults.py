@@ -17,6 +17,9 @@ from typing import NamedTuple
 import numpy as np
 
 from processing.checks import read_shot
+from processing.checks.airfit import fit_air
+from processing.checks.origin import air_origins
+from processing.checks.shrill import Sound
 from processing.gather import Gather
 from tests.conftest import DATA
 from tests.processing.checks import faults
@@ -175,6 +178,17 @@ def count_alarms(records, readings, alarms):
             alarms[setting].update(["shots", result.verdict, *{f.code for f in warnings(result)}])
 
 
+def print_air_instants(survey, records, readings):
+    """How well the air wave alone times the shots that are thought sound."""
+    sound = [r for name, r in zip(records, readings, strict=True) if name not in UNSOUND]
+    fits = [fit_air(Sound(*r.air), (r.receivers - r.source) @ [1, 1j]) for r in sound]
+    times = 1e3 * np.array([origin.time for origin in air_origins(fits)])
+    print(
+        f"{survey}: air wave heard on {np.isfinite(times).sum()} of {len(times)} shots, at "
+        f"{np.nanmean(times):+.1f} ms with a standard deviation of {np.nanstd(times):.1f} ms"
+    )
+
+
 def count_faults(records, readings, options, tally):
     base, names = checked(readings), list(records)
     order = np.random.default_rng(options.seed).permutation(len(names)).tolist()
@@ -233,6 +247,7 @@ def main():
         records = gathers(DATA, survey)
         readings = [read_shot(gather) for gather in records.values()]
         if not options.only:
+            print_air_instants(survey, records, readings)
             count_alarms(records, readings, alarms)
         count_faults(records, readings, options, tally)
 

@@ -120,3 +120,10 @@ def test_a_real_record_whose_trigger_or_distance_is_wrong_gets_both_accounts(dat
 def test_a_lone_far_shot_that_is_logged_too_near_is_not_blamed_on_its_trigger_alone(data):
     result = alone(faults.source_logged_off(gathers(data, "refrapy_01")["2001.dat"], 2))
     assert re.search(r"early, or fired 8\.\d m farther", only(result, "trigger-shift").message)
+
+
+@pytest.mark.parametrize(("shift", "in_doubt"), [(0.005, True), (0.03, False)])
+def test_nearby_shots_rule_out_a_wrong_distance_only_for_a_large_shift(data, shift, in_doubt):
+    held = list(readings(data, "strataview"))
+    held[1] = read_shot(faults.misdelayed(gathers(data, "strataview")["1002.DAT"], shift))
+    assert ("or fired" in only(checked(held).result(2), "trigger-shift").message) == in_doubt

@@ -235,3 +235,12 @@ def test_a_feeble_geophone_is_not_called_reversed(data):
 def test_a_spread_reversed_about_its_middle_shot_is_known_by_how_its_geophones_ring(data):
     result = in_survey(data, "refrapy_01", "2003.dat", lambda r: faults.mirrored(r, slice(None)))
     assert only(result, "reversed-spread").correction.reverse_spread
+
+
+@pytest.mark.parametrize("share", [3, 0.5])
+def test_a_high_gain_on_the_whole_spread_is_only_clipping(data, share):
+    names = [f"Rec_{number:05}.seg2" for number in (1, 3, 4, 13, 16, 27, 29)]
+    for record in (gathers(data, SALEES)[name] for name in names):
+        limit = share * np.median(np.abs(record.samples).max(axis=1))
+        result = alone(replace(record, samples=record.samples.clip(-limit, limit)))
+        assert {finding.code for finding in warnings(result)} <= {"clipped"}
