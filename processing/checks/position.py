@@ -24,7 +24,7 @@ from processing.checks.tolerances import Tolerances
 from processing.findings import Finding
 from processing.units import length_text
 
-_FEWEST_TRACES = 5
+_FEWEST_TRACES, _FEWEST_SOUND = 5, 3
 _FASTER_THAN_ROCK = 9000.0
 # Geophones beside the shot are at least this loud beside the loudest, clipped or not.
 _LOUD = 0.25
@@ -141,6 +141,8 @@ def position_finding(
     reading: ShotReading, apex: Apex, sound: np.ndarray, tolerances: Tolerances, unit: str
 ) -> Finding | None:
     """A reversed spread, a reversed cable or a shot in the wrong place, whichever fits."""
+    if sound.sum() < _FEWEST_SOUND:
+        return None
     receivers = reading.receivers
     slip = _slip(reading, apex, receivers, sound)
     stray = slip > tolerances.source_position

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from processing.checks import read_shot
+from processing.checks import Tolerances, read_shot
+from processing.checks.position import find_apex, position_finding
 from tests.processing.checks import faults, simulated
 from tests.processing.checks.field import MISPLACED, alone, codes, gathers, only, warnings
 
@@ -123,3 +124,12 @@ def test_positions_in_the_wrong_unit_propose_no_time_shift(end_shot):
     result = alone(replace(end_shot, **millimetres))
     only(result, "impossible-positions")
     assert result.time_shift == 0
+
+
+@pytest.mark.parametrize("left", [0, 1, 2])
+def test_a_shot_is_not_moved_on_the_word_of_two_traces(split_shot, left):
+    reading = read_shot(faults.source_logged_off(split_shot, 5))
+    every = np.ones(len(reading.level), bool)
+    apex = find_apex(reading, every, ~every, faint=False)
+    assert position_finding(reading, apex, every, Tolerances(), "m")
+    assert not position_finding(reading, apex, np.arange(len(every)) < left, Tolerances(), "m")
