@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from processing.checks.reading import ShotReading
 from processing.checks.robust import median, scatter
 from processing.checks.shrill import Sound
 from processing.constants import SOUND_SPEED
@@ -78,6 +79,13 @@ def fit_air(sound: Sound, paths: np.ndarray) -> AirFit | None:
     if scatter(residual) > _MOST_SCATTER or abs(found[_SLOWNESS]) > _NOT_SOUND / SOUND_SPEED**2:
         return None
     return AirFit(normal, pull, float(offsets.min()), max(0.0, median(sound.swell) - _ONE_BLOW))
+
+
+def fit_reading(reading: ShotReading, source: np.ndarray | None) -> AirFit | None:
+    """The same for a shot's own sound, were it fired at `source`."""
+    if reading.air is None or source is None:
+        return None
+    return fit_air(Sound(*reading.air), (reading.receivers - source) @ [1, 1j])
 
 
 def air_instants(fits: Sequence[AirFit]) -> tuple[np.ndarray, np.ndarray]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from processing.checks.channels import FEATURELESS, channels_of
 from processing.checks.reading import ShotReading
-from processing.checks.robust import median, running_median
+from processing.checks.robust import median, next_to, running_median
 from processing.checks.tolerances import Tolerances
 from processing.checks.wording import ms, named
 from processing.findings import Finding
@@ -118,7 +118,7 @@ def under_way(reading: ShotReading) -> np.ndarray:
     # A wave passes through zero, so a trace between two that move is moving too.
     moving[1:-1] |= moving[:-2] & moving[2:]
     # One by itself is a fault of that channel, or a geophone right at the shot.
-    return moving & (np.r_[False, moving[:-1]] | np.r_[moving[1:], False])
+    return moving & next_to(moving)
 
 
 def unreached(reading: ShotReading) -> np.ndarray:

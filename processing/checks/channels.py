@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from processing.checks.reading import ShotReading
-from processing.checks.robust import beside, median, row_medians
+from processing.checks.robust import beside, median, next_to, row_medians
 from processing.checks.tolerances import Tolerances
 from processing.checks.wording import geophones_are, its, named
 from processing.findings import Finding, Severity
@@ -73,7 +73,7 @@ def channel_health(reading: ShotReading, excused: np.ndarray, tolerances: Tolera
 
 def _overdriven(reading: ShotReading) -> np.ndarray:
     """At a high gain the geophones beside the shot ring from stop to stop, as noise would."""
-    together = reading.clipped & (beside(reading.clipped.astype(float), -1, 1) == 1).any(axis=1)
+    together = reading.clipped & next_to(reading.clipped)
     return together & ~(reading.offsets > _SHAKEN * reading.spacing)
 
 

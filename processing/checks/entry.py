@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from functools import cached_property
 
-from processing.checks.airfit import AirFit, fit_air
+from processing.checks.airfit import AirFit, fit_reading
 from processing.checks.curve import Curve
 from processing.checks.fingerprint import Fingerprint, fingerprint_of
 from processing.checks.geophones import Slips, slips_of
 from processing.checks.origin import Origin, near_origin, unplaced_origin
 from processing.checks.reading import ShotReading
 from processing.checks.screening import Screening, screen
-from processing.checks.shrill import Sound
 from processing.checks.tolerances import Tolerances
 
 
@@ -51,10 +50,7 @@ class Entry:
 
     @cached_property
     def air(self) -> AirFit | None:
-        reading = self.reading
-        if reading.air is None or not self.screening.placed:
-            return None
-        return fit_air(Sound(*reading.air), (reading.receivers - reading.source) @ [1, 1j])
+        return fit_reading(self.reading, self.reading.source) if self.screening.placed else None
 
     @cached_property
     def origin(self) -> Origin:

@@ -19,7 +19,7 @@ from processing.checks.misplaced import (
     reversed_spread,
 )
 from processing.checks.reading import ShotReading
-from processing.checks.robust import beside, median
+from processing.checks.robust import beside, median, next_to
 from processing.checks.tolerances import Tolerances
 from processing.findings import Finding
 from processing.units import length_text
@@ -71,7 +71,7 @@ def find_apex(
     backed = np.minimum(level, 30 * np.fmax.reduce(beside(level, -1, 1), axis=1))
     loud = backed >= _LOUD * backed.max()
     loud |= wild[rows] & (level > median(level))
-    loud |= (np.r_[loud[1:], False] | np.r_[False, loud[:-1]]) & (level > median(level) / 10)
+    loud |= next_to(loud) & (level > median(level) / 10)
     times = np.where(wild, np.nan, reading.picks.times)
     swing = np.where(wild, np.nan, np.fmax(reading.swing, times - 2 * (reading.picks.period or 0)))
     places = np.flatnonzero(sound[reading.order])

@@ -28,6 +28,12 @@ def beside(values: np.ndarray, *steps: int) -> np.ndarray:
     return np.append(values, np.nan)[np.where((index >= 0) & (index < len(values)), index, -1)]
 
 
+def next_to(marked: np.ndarray, reach: int = 1) -> np.ndarray:
+    """Whether any other within `reach` places of each is marked."""
+    steps = (step for step in range(-reach, reach + 1) if step)
+    return (beside(marked, *steps) == 1).any(axis=1)
+
+
 def running_median(values: np.ndarray, width: int) -> np.ndarray:
     """The median of an odd number of values about each."""
     return row_medians(beside(values, *range(-(width // 2), width // 2 + 1)))

@@ -22,7 +22,7 @@ from processing.checks.position import (
     position_finding,
 )
 from processing.checks.reading import ShotReading
-from processing.checks.robust import beside, median, row_medians
+from processing.checks.robust import beside, median, next_to, row_medians
 from processing.checks.tolerances import Tolerances
 from processing.checks.wiring import wiring_findings
 from processing.findings import Finding
@@ -73,7 +73,9 @@ def screen(reading: ShotReading, tolerances: Tolerances, unit: str) -> Screening
             trusted=nothing,
         )
     cut_off, missed = unreached(reading), under_way(reading)
-    health = channel_health(reading, _with_unpicked(reading, cut_off) | missed, tolerances)
+    # A break may also have been cut off on a trace that has no pick, next to those that were.
+    unpicked = next_to(cut_off, 2) & np.isnan(reading.picks.times)
+    health = channel_health(reading, cut_off | unpicked | missed, tolerances)
     sound = ~(health.spoilt | cut_off | missed | reading.corrupt)
     lost = is_lost(reading, reading.picks.times) & sound
     wild = _wild_picks(reading, sound & ~lost)
@@ -82,14 +84,15 @@ def screen(reading: ShotReading, tolerances: Tolerances, unit: str) -> Screening
     telling = sound & ~health.humming & ~health.noisy
     apex = None if missed.any() else find_apex(reading, telling, wild, faint)
     wiring = [] if faint or cut_off.any() else wiring_findings(reading, health, apex)
-    misplaced, stray = impossible_positions(reading, unit), None
+    misplaced = impossible_positions(reading, unit)
     if apex and reading.source is not None and not misplaced:
         misplaced = position_finding(reading, apex, telling & ~wild, tolerances, unit)
     if misplaced and _swap_explains(reading, misplaced, wiring, apex):
         misplaced = None
     if misplaced and apex and misplaced.code == "source-position":
         stray = geophone_at_apex(reading, apex, telling & ~wild, tolerances, unit)
-        misplaced = None if stray else misplaced
+        if stray:
+            misplaced, wiring = None, [*wiring, stray]
     # Along a cable that is lost in noise, waves may seem to run either way.
     if misplaced and faint and misplaced.channels:
         misplaced = None
@@ -98,7 +101,6 @@ def screen(reading: ShotReading, tolerances: Tolerances, unit: str) -> Screening
     if misplaced and misplaced.code == "reversed-spread" and misplaced.channels:
         # The level falls off a cliff where a cable laid backwards meets the next.
         health = replace(health, dead=health.dead & ~_is_heard(reading))
-    wiring += [stray] if stray else []
     findings = [misplaced] if misplaced else [*wiring]
     if cut_off.any():
         findings.append(too_short(reading, cut_off, tolerances))
@@ -117,12 +119,6 @@ def screen(reading: ShotReading, tolerances: Tolerances, unit: str) -> Screening
         wild=channels_of(reading, wild),
         apex=apex,
     )
-
-
-def _with_unpicked(reading: ShotReading, cut_off: np.ndarray) -> np.ndarray:
-    """A break may also have been cut off on a trace that has no pick, next to those that were."""
-    near = beside(cut_off.astype(float), -2, -1, 1, 2) == 1
-    return cut_off | (near.any(axis=1) & np.isnan(reading.picks.times))
 
 
 def _is_heard(reading: ShotReading) -> np.ndarray:

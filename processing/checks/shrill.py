@@ -9,7 +9,7 @@ import numpy as np
 _STEP = 0.00025
 _BAND, _POLES = (350.0, 1200.0), (6, 2)
 _RINGING = 0.03
-AFTER, BEFORE = 0.002, 0.006
+_AFTER, BEFORE = 0.002, 0.006
 """A rise compares so many seconds after an instant with so many before it."""
 # An onset is sought this long before and after it is due, and the sound may swell for this long.
 _EARLY, _LATE, _SWELLING = 0.003, 0.004, 0.008
@@ -42,7 +42,7 @@ class Shrill:
 
     def rises(self) -> np.ndarray:
         """The logarithm of the jump in height at each instant."""
-        after, before = (max(2, round(span / self.step)) for span in (AFTER, BEFORE))
+        after, before = (max(2, round(span / self.step)) for span in (_AFTER, BEFORE))
         energy = np.cumsum(self._heights**2, axis=1, dtype=float)
         now = energy[:, before:-after]
         ratio = (energy[:, before + after :] - now) / (now - energy[:, : -before - after] + 1e-30)

@@ -10,14 +10,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from processing.checks.airfit import fit_air
+from processing.checks.airfit import fit_reading
 from processing.checks.curve import PROFILE_OFFSETS
 from processing.checks.entry import Entry
 from processing.checks.misplaced import moved_source
 from processing.checks.origin import UNKNOWN, air_origins
 from processing.checks.robust import row_medians
 from processing.checks.shifts import cost
-from processing.checks.shrill import Sound
 from processing.checks.tolerances import Tolerances
 from processing.constants import SOUND_SPEED
 from processing.findings import Finding
@@ -104,16 +103,9 @@ def paced_out(entry: Entry, others: Sequence[Entry], unit: str) -> Finding | Non
     distance = np.interp(time, times, np.r_[0, PROFILE_OFFSETS[known]])
     end, inner = reading.receivers[[apex.row, apex.toward]]
     outward = (end - inner) / np.hypot(*(end - inner))
-    by_air = _by_air(entry, end)
+    # Timed from the end geophone, the air wave is late by the way that it came, or NaN.
+    late = air_origins([fit_reading(reading, end)])[0].time
+    by_air = SOUND_SPEED * (late + (entry.applied or 0.0))
     if abs(by_air - distance) < max(2 * reading.spacing, distance / 2):
         distance = by_air
     return moved_source(reading, end + distance * outward, unit)
-
-
-def _by_air(entry: Entry, end: np.ndarray) -> float:
-    """How far beyond this end the sound of the blow began, if the trigger was true."""
-    reading = entry.reading
-    if reading.air is None:
-        return np.nan
-    fit = fit_air(Sound(*reading.air), (reading.receivers - end) @ [1, 1j])
-    return SOUND_SPEED * (air_origins([fit])[0].time + (entry.applied or 0.0))

@@ -17,9 +17,8 @@ from typing import NamedTuple
 import numpy as np
 
 from processing.checks import read_shot
-from processing.checks.airfit import fit_air
+from processing.checks.airfit import fit_reading
 from processing.checks.origin import air_origins
-from processing.checks.shrill import Sound
 from processing.gather import Gather
 from tests.conftest import DATA
 from tests.processing.checks import faults
@@ -181,7 +180,7 @@ def count_alarms(records, readings, alarms):
 def print_air_instants(survey, records, readings):
     """How well the air wave alone times the shots that are thought sound."""
     sound = [r for name, r in zip(records, readings, strict=True) if name not in UNSOUND]
-    fits = [fit_air(Sound(*r.air), (r.receivers - r.source) @ [1, 1j]) for r in sound]
+    fits = [fit_reading(r, r.source) for r in sound]
     times = 1e3 * np.array([origin.time for origin in air_origins(fits)])
     print(
         f"{survey}: air wave heard on {np.isfinite(times).sum()} of {len(times)} shots, at "

@@ -48,6 +48,14 @@ def alone(gather):
     return checked([read_shot(gather)]).result(1)
 
 
+def in_survey(data, survey, name, change):
+    """The result for one changed record among the rest of its survey."""
+    records, read = gathers(data, survey), list(readings(data, survey))
+    index = list(records).index(name)
+    read[index] = read_shot(change(records[name]))
+    return checked(read).result(index + 1)
+
+
 def codes(result):
     return [finding.code for finding in result.findings]
 

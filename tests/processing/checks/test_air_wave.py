@@ -8,26 +8,25 @@ import pytest
 from scipy.signal import butter, resample_poly, sosfilt
 
 from processing.checks import read_shot
-from processing.checks.airfit import fit_air
+from processing.checks.airfit import fit_air, fit_reading
 from processing.checks.origin import UNKNOWN, air_origins
 from processing.checks.shrill import Sound
 from tests.processing.checks import faults
-from tests.processing.checks.field import alone, checked, gather_of, gathers, only, readings
+from tests.processing.checks.field import alone, gather_of, gathers, in_survey, only
 
 PEGS = np.arange(24) * 5.0
 
 
-def heard(peg, plate=0.0, wind=0.0, instant=0.0, pegs=PEGS):
+def heard(peg, plate=0.0, wind=0.0, instant=0.0):
     """The fit for a shot logged at `peg` and struck `plate` metres farther along."""
-    paths = pegs - peg - plate
+    paths = PEGS - peg - plate
     onsets = instant + np.abs(paths) / (345 + wind * np.sign(paths))
-    return fit_air(Sound(onsets, 0 * onsets, 1 + 0 * onsets), (pegs - peg).astype(complex))
+    return fit_air(Sound(onsets, 0 * onsets, 1 + 0 * onsets), (PEGS - peg).astype(complex))
 
 
 def origin_of(gather):
     reading = read_shot(gather)
-    paths = (reading.receivers - reading.source) @ [1, 1j]
-    return air_origins([fit_air(Sound(*reading.air), paths)])[0]
+    return air_origins([fit_reading(reading, reading.source)])[0]
 
 
 def test_wind_and_a_plate_off_its_peg_cancel_across_a_split_spread():
@@ -62,20 +61,16 @@ def test_real_shots_whose_two_sides_disagree_are_timed_between_them(data, name):
 @pytest.mark.parametrize("name", ["1002.DAT", "1008.DAT"])
 @pytest.mark.parametrize("shift", [-0.008, -0.005, 0.005, 0.008])
 def test_a_far_shot_is_timed_by_the_few_traces_that_its_sound_reaches(data, name, shift):
-    records, held = gathers(data, "strataview"), list(readings(data, "strataview"))
-    index = list(records).index(name)
-    held[index] = read_shot(faults.mistimed(records[name], shift, held[index].picks.times))
-    result = checked(held).result(index + 1)
+    picks = read_shot(gathers(data, "strataview")[name]).picks.times
+    result = in_survey(data, "strataview", name, lambda r: faults.mistimed(r, shift, picks))
     assert result.time_shift == pytest.approx(shift, abs=0.0015)
 
 
 @pytest.mark.parametrize(("name", "x"), [("1002.DAT", 70), ("1008.DAT", 176)])
 @pytest.mark.parametrize("spacings", [-2, 2, 5])
 def test_a_far_shot_s_wrong_distance_is_told_from_a_wrong_trigger(data, name, x, spacings):
-    records, held = gathers(data, "strataview"), list(readings(data, "strataview"))
-    index = list(records).index(name)
-    held[index] = read_shot(faults.source_logged_off(records[name], spacings))
-    found = only(checked(held).result(index + 1), "source-position")
+    result = in_survey(data, "strataview", name, lambda r: faults.source_logged_off(r, spacings))
+    found = only(result, "source-position")
     assert found.numbers["x"] == pytest.approx(x, abs=1)
 
 
@@ -98,10 +93,10 @@ def test_the_corners_of_clipped_ground_roll_are_not_the_air_wave(data, scale):
 
 
 def test_picks_on_the_one_early_blow_of_a_stack_are_brought_back(data):
-    record, held = gathers(data, "refrapy_01")["2003.dat"], list(readings(data, "refrapy_01"))
-    true, stray = held[2].picks.times, faults.mistimed(record, 0.005, None).samples
-    held[2] = read_shot(replace(record, samples=2 * record.samples + stray))
-    result = checked(held).result(3)
+    record = gathers(data, "refrapy_01")["2003.dat"]
+    true, stray = read_shot(record).picks.times, faults.mistimed(record, 0.005, None).samples
+    stack = replace(record, samples=2 * record.samples + stray)
+    result = in_survey(data, "refrapy_01", "2003.dat", lambda _: stack)
     assert abs(np.nanmedian(result.picks.times + result.time_shift - true)) < 0.002
 
 
@@ -124,6 +119,5 @@ def test_a_lone_far_shot_that_is_logged_too_near_is_not_blamed_on_its_trigger_al
 
 @pytest.mark.parametrize(("shift", "in_doubt"), [(0.005, True), (0.03, False)])
 def test_nearby_shots_rule_out_a_wrong_distance_only_for_a_large_shift(data, shift, in_doubt):
-    held = list(readings(data, "strataview"))
-    held[1] = read_shot(faults.misdelayed(gathers(data, "strataview")["1002.DAT"], shift))
-    assert ("or fired" in only(checked(held).result(2), "trigger-shift").message) == in_doubt
+    result = in_survey(data, "strataview", "1002.DAT", lambda r: faults.misdelayed(r, shift))
+    assert ("or fired" in only(result, "trigger-shift").message) == in_doubt

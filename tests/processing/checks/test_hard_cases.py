@@ -15,8 +15,8 @@ from tests.processing.checks.field import (
     checked,
     codes,
     gathers,
+    in_survey,
     only,
-    readings,
     warnings,
 )
 
@@ -26,14 +26,6 @@ SALEES, SODA, STRATA = "fontaines_salees", "soda_lakes", "strataview"
 @pytest.fixture
 def rng():
     return np.random.default_rng(4)
-
-
-def in_survey(data, survey, name, change):
-    """The result for one changed record among the rest of its survey."""
-    records, read = gathers(data, survey), list(readings(data, survey))
-    index = list(records).index(name)
-    read[index] = read_shot(change(records[name]))
-    return checked(read).result(index + 1)
 
 
 def channels(result, code):
